@@ -1,0 +1,31 @@
+import { createHash } from 'node:crypto';
+import type { Arm } from '../journey/result.js';
+
+interface Deployment {
+  project: string;
+  name: string;
+}
+
+const MAX_FUNCTION_NAME = 64;
+
+/** Ends in a hash of the parts, since joining or shortening them could make two names alike. */
+function functionName({ project, name }: Deployment, ...parts: string[]): string {
+  const hash = createHash('sha256')
+    .update([project, name, ...parts].join('/'))
+    .digest('hex')
+    .slice(0, 8);
+  return `${['pitbird', project, name, ...parts].join('-').slice(0, MAX_FUNCTION_NAME - 9)}-${hash}`;
+}
+
+/** Functions have fixed names, so that the CLI and other functions can find them from the config alone. */
+export const canaryFunctionName = (environment: Deployment, canary: string): string =>
+  functionName(environment, 'canary', canary);
+
+export const abortFunctionName = (environment: Deployment): string => functionName(environment, 'abort');
+
+/** Every alarm of an environment begins with this. */
+export const alarmPrefix = ({ project, name }: Deployment): string => `pitbird/${project}/${name}/`;
+
+/** The alarms that can abort: a canary's front door, and its runs pinned to the candidate. */
+export const failingAlarmName = (environment: Deployment, canary: string, arm?: Arm): string =>
+  `${alarmPrefix(environment)}${canary}/${arm ? `${arm}-failing` : 'failing'}`;

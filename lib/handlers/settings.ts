@@ -1,0 +1,28 @@
+import type { Environment } from '../project/config.js';
+
+/** The variables through which a stack tells its functions about its other resources. */
+export const VARIABLES = {
+  table: 'PITBIRD_TABLE',
+  bucket: 'PITBIRD_BUCKET',
+  topic: 'PITBIRD_TOPIC',
+} as const;
+
+/** Fixed at synthesis and shipped in the bundle, because a function's variables hold only 4 KB. */
+export interface CanarySettings {
+  environment: Environment;
+  canary: string;
+}
+
+/** What the functions that drive rollouts need to know about a canary, without its code. */
+export interface CanarySummary {
+  name: string;
+  everyMs: number;
+  longestAttemptMs: number;
+  failing: { failures: number; outOf: number };
+}
+
+export interface RolloutSettings {
+  environment: Environment;
+  /** The canaries that the environment's rollouts name. */
+  canaries: CanarySummary[];
+}

@@ -1,0 +1,98 @@
+import type { BrowserTools } from '../probes/browser/types.js';
+import type { Http } from '../probes/http/types.js';
+import type { Duration } from './duration.js';
+import type { CanaryOptions } from './options.js';
+import type { Poll } from './poll.js';
+import type { Arm } from './result.js';
+
+export interface RunInfo {
+  id: string;
+  /** 1, or more on a retry. */
+  attempt: number;
+  /** The arm that this run is pinned to. Absent at the front door. */
+  arm?: Arm;
+  /** From 0. Pairs that a gate runs at the same time have different slots, so each can use its own account. */
+  slot: number;
+}
+
+/** What every step is given. */
+export interface StepContext<State = object> {
+  http: Http;
+  /** What the earlier steps returned. */
+  state: State;
+  /** The environment's `vars`. Reading one that is not set is an error. */
+  vars: Readonly<Record<string, string>>;
+  /** Reads one of the environment's `secrets`. Its value is then hidden in all output. */
+  secret: (name: string) => Promise<string>;
+  poll: Poll;
+  /** Aborts when the step ends or runs out of time. Pass it to any client of your own. */
+  signal: AbortSignal;
+  run: RunInfo;
+}
+
+export type BrowserStepContext<State = object> = StepContext<State> & BrowserTools;
+
+export interface StepOptions {
+  /** Default: what is left of the canary's `timeout` for a step, and `'10s'` for a cleanup. */
+  timeout?: Duration;
+}
+
+export interface StepDefinition {
+  name: string;
+  run: (context: never) => unknown;
+  options: StepOptions;
+}
+
+/** A canary as its author wrote it, not yet checked. */
+export interface CanaryDefinition {
+  kind: 'api' | 'browser';
+  name: string;
+  options: CanaryOptions;
+  steps: StepDefinition[];
+  cleanups: StepDefinition[];
+}
+
+type Flatten<T> = { [Key in keyof T]: T[Key] } & {};
+type Merge<State, Result> = [Result] extends [readonly unknown[]]
+  ? State
+  : [Result] extends [object]
+    ? Flatten<Omit<State, keyof Result> & Result>
+    : [Extract<Result, object>] extends [never]
+      ? State
+      : Flatten<State & Partial<Extract<Result, object>>>;
+
+/** A journey. `step` and `cleanup` return a new canary, so several can share a beginning. */
+export class Canary<State = object, Tools = object> {
+  constructor(readonly definition: CanaryDefinition) {}
+
+  /** Adds a step. A plain object that it returns is merged into `state`; a throw fails it. */
+  step<Result>(
+    name: string,
+    run: (context: StepContext<State> & Tools) => Result,
+    options: StepOptions = {},
+  ): Canary<Merge<State, Awaited<Result>>, Tools> {
+    return new Canary({ ...this.definition, steps: [...this.definition.steps, { name, run, options }] });
+  }
+
+  /** Adds a step that runs after the others whatever became of them, with time of its own. */
+  cleanup(
+    name: string,
+    run: (context: StepContext<Partial<State>> & Tools) => unknown,
+    options: StepOptions = {},
+  ): Canary<State, Tools> {
+    return new Canary({
+      ...this.definition,
+      cleanups: [...this.definition.cleanups, { name, run, options }],
+    });
+  }
+}
+
+/** Starts a journey of HTTP requests. */
+export function apiCanary(name: string, options: CanaryOptions = {}): Canary {
+  return new Canary({ kind: 'api', name, options, steps: [], cleanups: [] });
+}
+
+/** Starts a journey in Chromium. */
+export function browserCanary(name: string, options: CanaryOptions = {}): Canary<object, BrowserTools> {
+  return new Canary({ kind: 'browser', name, options, steps: [], cleanups: [] });
+}

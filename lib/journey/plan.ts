@@ -1,0 +1,58 @@
+import { z } from 'zod';
+import type { StepDefinition } from './canary.js';
+import { type Duration, durationBetween, toMs } from './duration.js';
+import { canaryOptionsSchema, nameSchema } from './options.js';
+
+export const DEFAULT_CLEANUP_TIMEOUT: Duration = '10s';
+
+/** Beyond its steps, an attempt needs time to start a browser, to collect evidence and to close. */
+export const ATTEMPT_OVERHEAD_MS = { api: 2000, browser: 30_000 };
+
+/** A run's metrics must fit one PutMetricData call, and its steps one readable graph. */
+const MAX_STEPS = 100;
+
+const stepNameSchema = z.string().regex(/^[!-~]([ -~]{0,253}[!-~])?$/, {
+  error: (issue) =>
+    `${JSON.stringify(issue.input)} cannot be a CloudWatch dimension: use 1 to 255 printable ASCII characters, with no space at either end`,
+});
+
+const stepSchema = z.object({
+  name: stepNameSchema,
+  run: z.custom<StepDefinition['run']>((run) => typeof run === 'function', 'must be a function'),
+  options: z.strictObject({ timeout: durationBetween('1ms', '5m').optional() }),
+});
+
+/** Checks each field of a canary's definition, and fills in the defaults. */
+export const planSchema = z
+  .object({
+    kind: z.enum(['api', 'browser']),
+    name: nameSchema,
+    options: canaryOptionsSchema,
+    steps: z.array(stepSchema).min(1, 'there are none: add one with .step(name, function)').max(MAX_STEPS),
+    cleanups: z.array(stepSchema).max(MAX_STEPS),
+  })
+  .transform(({ options, ...canary }) => {
+    const usual: Duration = canary.kind === 'api' ? '30s' : '60s';
+    const timeout = options.timeout ?? (toMs(options.every) < toMs(usual) ? options.every : usual);
+    return { ...canary, ...options, timeout };
+  });
+
+/** A checked canary, with its options' defaults filled in. */
+export type CanaryPlan = z.output<typeof planSchema>;
+
+export const stepNames = (canary: CanaryPlan): string[] =>
+  [...canary.steps, ...canary.cleanups].map((step) => step.name);
+
+export const cleanupTimeMs = (canary: CanaryPlan): number =>
+  canary.cleanups.reduce((sum, { options }) => sum + toMs(options.timeout ?? DEFAULT_CLEANUP_TIMEOUT), 0);
+
+export const longestAttemptMs = (canary: CanaryPlan): number =>
+  toMs(canary.timeout) + cleanupTimeMs(canary) + ATTEMPT_OVERHEAD_MS[canary.kind];
+
+/** No retry starts once the next run is due. */
+export function longestRunMs(canary: CanaryPlan): number {
+  const { attempts = 1, backoff = '0s' } = canary.retry ?? {};
+  const attemptMs = longestAttemptMs(canary);
+  const everyRetryMs = attempts * attemptMs + toMs(backoff) * (2 ** (attempts - 1) - 1);
+  return Math.min(everyRetryMs, toMs(canary.every) + attemptMs);
+}

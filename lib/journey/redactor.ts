@@ -1,0 +1,136 @@
+const HIDDEN = '[redacted]';
+
+/** Shorter credentials seen in headers, such as a cookie `cart=1`, would blank out ordinary text. */
+const MIN_LEARNED_LENGTH = 8;
+
+const CREDENTIAL_HEADER = /authorization|cookie|api[-_]?key|token|secret|signature|password/i;
+
+/** Whether a header's value must stay out of evidence, and away from other origins. */
+export const isCredentialHeader = (name: string): boolean => CREDENTIAL_HEADER.test(name);
+
+const escapeRegExp = (text: string): string => text.replace(/[\\^$.*+?()[\]{}|]/g, '\\$&');
+
+const ESCAPES: Record<string, string[]> = {
+  ' ': ['+'],
+  '\n': ['\\n', '%0D%0A'],
+  '\r': ['\\r'],
+  '\t': ['\\t'],
+  '\b': ['\\b'],
+  '\f': ['\\f'],
+  '&': ['&amp;'],
+  '<': ['&lt;'],
+  '>': ['&gt;'],
+  '"': ['&quot;'],
+  "'": ['&apos;', '&#039;'],
+};
+
+/** Encoders differ on which characters they escape, so each character may take any of its spellings. */
+function characterPattern(character: string): string {
+  if (/[a-z0-9]/i.test(character)) return character;
+  const hex = (code: number, width: number): string => code.toString(16).padStart(width, '0');
+  const code = character.codePointAt(0) ?? 0;
+  const percent = [...Buffer.from(character)].map((byte) => `%(?:25)?${hex(byte, 2)}`).join('');
+  const unicode = character.split('').map((unit) => `\\\\{1,2}u${hex(unit.charCodeAt(0), 4)}`);
+  const named = (ESCAPES[character] ?? []).map((escape) => `\\\\?${escapeRegExp(escape)}`);
+  const backslashed = `\\\\{0,3}${escapeRegExp(character)}`;
+  return `(?:${[percent, unicode.join(''), `&#${code};`, `&#x${hex(code, 1)};`, ...named, backslashed].join('|')})`;
+}
+
+/** Inside a longer text, a value's base64 depends on its offset. These are the parts that do not. */
+function base64Forms(value: string): string[] {
+  const bytes = Buffer.from(value);
+  const inner = [0, 1, 2].map((offset) =>
+    Buffer.concat([Buffer.alloc(offset), bytes])
+      .toString('base64')
+      .slice(Math.ceil((offset * 4) / 3), Math.floor(((offset + bytes.length) * 4) / 3)),
+  );
+  const forms = [bytes.toString('base64'), ...inner.filter((form) => form.length >= 5)];
+  return forms.flatMap((form) => [form, form.replace(/\+/g, '-').replace(/\//g, '_').replace(/=/g, '')]);
+}
+
+/** Keeps each expression within what the engine can compile. */
+const MAX_PIECE = 400;
+
+function patternsFor(value: string): RegExp[] {
+  return [...new Set([value, ...base64Forms(value)])].flatMap((form) => {
+    const characters = [...form];
+    const count = Math.ceil(characters.length / MAX_PIECE);
+    const size = Math.ceil(characters.length / count);
+    return Array.from({ length: count }, (_, index) => {
+      const piece = characters.slice(index * size, (index + 1) * size);
+      return new RegExp(piece.map(characterPattern).join(''), 'gi');
+    });
+  });
+}
+
+/** Removes secrets from text, whether plain or URL-, JSON-, HTML- or base64-encoded. */
+export class Redactor {
+  /** Patterns are compiled on first use: a run that passes seldom has text to redact. */
+  readonly #values = new Map<string, RegExp[] | undefined>();
+
+  add(secret: string): void {
+    for (const value of [secret, secret.trim(), ...partsOf(secret)]) {
+      if (value && !this.#values.has(value)) this.#values.set(value, undefined);
+    }
+  }
+
+  /** Treats the tokens in credential headers as secrets, since a site may echo them. */
+  learn(headers: Record<string, string | string[] | undefined>): void {
+    for (const [name, values] of Object.entries(headers)) {
+      if (values === undefined || !isCredentialHeader(name)) continue;
+      for (const token of [values].flat().flatMap((value) => tokensIn(name.toLowerCase(), value))) {
+        if (token.length >= MIN_LEARNED_LENGTH) this.add(token);
+      }
+    }
+  }
+
+  redact(text: string): string {
+    // Spans are found in the original text, so that one secret inside another leaves nothing behind.
+    const spans: [number, number][] = [];
+    for (const [value, compiled] of this.#values) {
+      const patterns = compiled ?? patternsFor(value);
+      this.#values.set(value, patterns);
+      for (const match of patterns.flatMap((pattern) => [...text.matchAll(pattern)])) {
+        spans.push([match.index, match.index + match[0].length]);
+      }
+    }
+    let result = '';
+    let position = 0;
+    for (const [start, end] of spans.sort((a, b) => a[0] - b[0])) {
+      if (start > position || !result) result += text.slice(position, start) + HIDDEN;
+      position = Math.max(position, end);
+    }
+    return result + text.slice(position);
+  }
+
+  /** Redacts and then shortens: the other order would leave the start of a secret. */
+  excerpt(text: string, length = 300): string {
+    const window = length + 65_536;
+    const redacted = this.redact(text.slice(0, window));
+    return redacted.length > length || text.length > window ? `${redacted.slice(0, length)}…` : redacted;
+  }
+
+  header(name: string, value: string): string {
+    return isCredentialHeader(name) ? HIDDEN : this.redact(value);
+  }
+}
+
+function tokensIn(header: string, value: string): string[] {
+  const cookieValue = (pair: string): string => pair.slice(pair.indexOf('=') + 1).trim();
+  if (header === 'cookie') return value.split(';').map(cookieValue);
+  if (header === 'set-cookie') return value.split('\n').map((line) => cookieValue(line.split(';')[0] ?? ''));
+  return [value.replace(/^\w+ /, '')];
+}
+
+/** A canary may take a JSON secret apart, or print one line of a key. */
+function partsOf(secret: string): string[] {
+  const parts = secret.includes('\n') ? secret.split('\n').map((line) => line.trim()) : [];
+  if (secret.trimStart().startsWith('{')) {
+    try {
+      JSON.parse(secret, (_key, value: unknown) => (typeof value === 'string' && parts.push(value), value));
+    } catch {
+      // It only looked like JSON.
+    }
+  }
+  return parts.filter((part) => part.length >= 6);
+}

@@ -1,0 +1,64 @@
+import { z } from 'zod';
+import { FAILURE_KINDS } from './failure.js';
+
+export const armSchema = z.enum(['candidate', 'stable']);
+export type Arm = z.infer<typeof armSchema>;
+
+const failureSchema = z.object({
+  kind: z.enum([...FAILURE_KINDS, 'monitor']),
+  message: z.string(),
+  expected: z.string().optional(),
+  actual: z.string().optional(),
+  /** The file and line that threw, for a fault in the canary's own code. */
+  location: z.string().optional(),
+});
+export type Failure = z.infer<typeof failureSchema>;
+
+const stepResultSchema = z.object({
+  name: z.string(),
+  status: z.enum(['passed', 'failed', 'error', 'skipped']),
+  cleanup: z.literal(true).optional(),
+  durationMs: z.number().optional(),
+  failure: failureSchema.optional(),
+});
+export type StepResult = z.infer<typeof stepResultSchema>;
+
+const attemptSchema = z.object({
+  status: z.enum(['passed', 'failed', 'error']),
+  durationMs: z.number(),
+  steps: z.array(stepResultSchema),
+  /** Why the status is `error`. */
+  error: z.string().optional(),
+});
+export type Attempt = z.infer<typeof attemptSchema>;
+
+/** What started a run. Only scheduled runs publish metrics. */
+export const triggerSchema = z.enum(['schedule', 'manual', 'gate', 'abort']);
+export type Trigger = z.infer<typeof triggerSchema>;
+
+/** A run, as printed and as stored. `status`, `durationMs` and `steps` are those of its last attempt. */
+export const runSchema = attemptSchema.extend({
+  formatVersion: z.literal(1),
+  canary: z.string(),
+  id: z.string(),
+  startedAt: z.iso.datetime(),
+  trigger: triggerSchema,
+  attempts: z.number(),
+  earlierAttempts: z.array(attemptSchema).optional(),
+  /** Set when the run was pinned to one arm of `rollout`. */
+  arm: armSchema.optional(),
+  rollout: z.string().optional(),
+  /** The values of a `versionHeader` that first-party responses carried. */
+  versions: z.array(z.string()).optional(),
+  /** Where the evidence is: a folder, or an `s3://` prefix. */
+  evidence: z.string().optional(),
+});
+export type Run = z.infer<typeof runSchema>;
+
+/** The files that explain a failure, by name. They are already redacted. */
+export type Evidence = Record<string, string | Uint8Array>;
+
+export const firstAttempt = (run: Run): Attempt => run.earlierAttempts?.[0] ?? run;
+
+export const failedStep = (attempt: Attempt): StepResult | undefined =>
+  attempt.steps.find((step) => step.failure);

@@ -1,0 +1,74 @@
+import { MonitorError } from './failure.js';
+
+/** What sends a request to one arm, whatever the weights. */
+export interface Pin {
+  headers?: Record<string, string>;
+  cookies?: Record<string, string>;
+  query?: Record<string, string>;
+  baseUrl?: string;
+}
+
+/** What a first-party request must carry. It replaces any header or cookie of the same name. */
+export interface Marks {
+  /** The request's URL, with the pin's query. */
+  url: URL;
+  /** Names are in lower case. */
+  headers: Record<string, string>;
+  cookies: Record<string, string>;
+}
+
+/** The site that one run visits, and the only judge of which origins are first-party. */
+export class Target {
+  readonly baseUrl: string;
+  readonly origins: ReadonlySet<string>;
+  readonly #headers: Record<string, string>;
+
+  constructor(
+    site: { baseUrl: string; origins: string[] },
+    run: { canary: string; id: string },
+    readonly pin: Pin = {},
+  ) {
+    this.baseUrl = pin.baseUrl ?? site.baseUrl;
+    this.origins = new Set([this.baseUrl, site.baseUrl, ...site.origins].map((url) => new URL(url).origin));
+    this.#headers = { 'x-synthetic': run.canary, 'x-synthetic-run-id': run.id };
+    for (const [name, value] of Object.entries(pin.headers ?? {})) this.#headers[name.toLowerCase()] = value;
+  }
+
+  /** A path goes under the base URL, whose own path is kept: API Gateway stages live under one. */
+  resolve(address: string): URL {
+    if (typeof address !== 'string') {
+      throw new TypeError(`${String(address)} is not an address: give a path or a URL, as a string.`);
+    }
+    const base = new URL(this.baseUrl);
+    if (!base.pathname.endsWith('/')) base.pathname += '/';
+    const underBase = /^\/(?!\/)/.test(address) ? `.${address}` : address;
+    const url = URL.canParse(underBase, base) ? new URL(underBase, base) : undefined;
+    if (url) return url;
+    throw new MonitorError(`"${address}" is not an address: give a path such as /cart, or a whole URL.`);
+  }
+
+  isFirstParty(url: URL): boolean {
+    return this.origins.has(url.origin);
+  }
+
+  /** Ask again for every hop of a redirect. Other origins get nothing. */
+  marksFor(request: { method: string; url: URL }): Marks | undefined {
+    if (!this.isFirstParty(request.url)) return undefined;
+    const url = withQuery(request.url, this.pin.query);
+    return { url, headers: { ...this.#headers }, cookies: this.pin.cookies ?? {} };
+  }
+}
+
+/** Edits the raw query, because URLSearchParams would re-encode the parameters that are already there. */
+function withQuery(original: URL, query: Record<string, string> | undefined): URL {
+  if (!query) return original;
+  const isPinned = (pair: string): boolean =>
+    Object.keys(query).some((name) => new URLSearchParams(pair).has(name));
+  const kept = original.search
+    .slice(1)
+    .split('&')
+    .filter((pair) => pair && !isPinned(pair));
+  const url = new URL(original);
+  url.search = [...kept, new URLSearchParams(query).toString()].join('&');
+  return url;
+}

@@ -1,0 +1,130 @@
+import { z } from 'zod';
+import { durationBetween } from '../journey/duration.js';
+import { nameSchema } from '../journey/options.js';
+import { routerSchema } from '../routers/index.js';
+import { httpUrlSchema, originSchema, pinSchema, regionSchema } from './fields.js';
+
+const secretSourceSchema = z.union(
+  [
+    /** A Parameter Store name or ARN. */
+    z.strictObject({ ssm: z.string().min(1) }),
+    /** A Secrets Manager name or ARN, and for a JSON secret the key to take. */
+    z.strictObject({ secretsManager: z.string().min(1), key: z.string().optional() }),
+    /** An environment variable, for an environment that is never deployed. */
+    z.strictObject({ env: z.string().min(1) }),
+  ],
+  // Never quotes the input, which may be the secret itself.
+  { error: 'must say where the secret is kept, never its value: use { ssm }, { secretsManager } or { env }' },
+);
+export type SecretSource = z.infer<typeof secretSourceSchema>;
+
+const secretNameSchema = z.strictObject(
+  { secret: z.string() },
+  {
+    error: "must name one of the environment's secrets, as { secret: 'name' }",
+  },
+);
+const certificateSchema = z.union([z.string().includes('-----BEGIN CERTIFICATE-----'), secretNameSchema], {
+  error: "must be a certificate's PEM text, or { secret: 'name' }",
+});
+
+const tlsSchema = z
+  .strictObject({
+    /** Certificate authorities to trust besides the public ones. */
+    ca: certificateSchema.optional(),
+    /** A client certificate, shown to first-party origins only. */
+    cert: certificateSchema.optional(),
+    key: secretNameSchema.optional(),
+  })
+  .refine(({ cert, key }) => !cert === !key, 'a client certificate needs both cert and key');
+
+const rolloutSchema = z.strictObject({
+  /** The canaries that judge this rollout. */
+  canaries: z.array(z.string()).min(1),
+  /** What sends a request to the new version. */
+  candidate: pinSchema.optional(),
+  /** What sends a request to the old version. */
+  stable: pinSchema.optional(),
+  /** A response header that names the version, to prove that the pins reach two. */
+  versionHeader: z.string().min(1).optional(),
+  /** Whatever holds the weights. Optional where a controller only asks the gate. */
+  router: routerSchema.optional(),
+  /** What an alarm does when stable fails too. Default `'abort'`. */
+  whenBothFail: z.enum(['abort', 'hold']).default('abort'),
+  /** How long `rollout start` keeps a rollout open if nobody finishes it. Default `'6h'`. */
+  expiresAfter: durationBetween('1m', '30d').default('6h'),
+});
+export type RolloutConfig = z.output<typeof rolloutSchema>;
+
+const retentionSchema = z.strictObject({
+  /** Default `'30d'`. */
+  runs: durationBetween('1d', '3650d').default('30d'),
+  /** Default `'14d'`. */
+  evidence: durationBetween('1d', '3650d').default('14d'),
+  /** One of the periods that CloudWatch Logs offers. Default `'30d'`. */
+  logs: z
+    .enum([
+      '1d',
+      '3d',
+      '5d',
+      '7d',
+      '14d',
+      '30d',
+      '60d',
+      '90d',
+      '120d',
+      '150d',
+      '180d',
+      '365d',
+      '400d',
+      '731d',
+    ])
+    .default('30d'),
+});
+
+export const environmentSchema = z.strictObject({
+  /** Default: the account of whoever deploys. */
+  account: z
+    .string()
+    .regex(/^\d{12}$/, 'is not an AWS account: give its 12 digits, as a string')
+    .optional(),
+  /** Where to deploy. The first is the home region. Default: the region of whoever deploys. */
+  regions: z.array(regionSchema).length(1, 'give exactly one region').optional(),
+  /** What a path in a step is relative to. Its origin is first-party. */
+  baseUrl: httpUrlSchema,
+  /** Further first-party origins. */
+  origins: z.array(originSchema).default([]),
+  vars: z.record(z.string(), z.string()).default({}),
+  secrets: z.record(z.string(), secretSourceSchema).default({}),
+  tls: tlsSchema.optional(),
+  /** The CloudWatch namespace. Default `Pitbird/<project>/<environment>`. */
+  namespace: z
+    .string()
+    .regex(
+      /^(?!AWS\/)[\w./#-]{1,255}$/,
+      'is not a namespace: use letters, digits and . - _ / #, and do not begin with AWS/',
+    )
+    .optional(),
+  retention: retentionSchema.prefault({}),
+  rollouts: z.record(nameSchema, rolloutSchema).default({}),
+});
+
+export const configSchema = z.strictObject({
+  name: nameSchema,
+  environments: z
+    .record(nameSchema, environmentSchema)
+    .refine(
+      (environments) => Object.keys(environments).length > 0,
+      'there are none: add one, with a baseUrl',
+    ),
+});
+
+export type Config = z.input<typeof configSchema>;
+
+/** One environment's checked settings. Apart from a custom router's functions, it is plain JSON. */
+export type Environment = z.output<typeof environmentSchema> & { project: string; name: string };
+
+/** Gives `pitbird.config.ts` its types. The config is checked when it is loaded. */
+export function defineConfig(config: Config): Config {
+  return config;
+}

@@ -1,0 +1,45 @@
+import { z } from 'zod';
+
+function parseHttpUrl(text: string): URL | undefined {
+  return /^https?:\/\/\S+$/i.test(text) && URL.canParse(text) ? new URL(text) : undefined;
+}
+
+export const httpUrlSchema = z.string().superRefine((text, context) => {
+  const url = parseHttpUrl(text);
+  if (url?.username || url?.password || (!url && text.includes('@'))) {
+    context.addIssue('holds a user name or password: remove it, and keep credentials in secrets');
+  } else if (!url || url.search || url.hash) {
+    context.addIssue(`"${text}" is not a base URL: write it like https://shop.example.com, with no query`);
+  }
+});
+
+export const originSchema = httpUrlSchema.refine((text) => (parseHttpUrl(text)?.pathname ?? '/') === '/', {
+  error: (issue) => `${JSON.stringify(issue.input)} is not an origin: leave out the path`,
+});
+
+export const regionSchema = z.string().regex(/^[a-z]{2,4}(-[a-z]+)+-\d+$/, {
+  error: (issue) => `${JSON.stringify(issue.input)} is not an AWS region: write it like us-east-1`,
+});
+
+const tokenSchema = z
+  .string()
+  .regex(/^[\w!#$%&'*+.^`|~-]+$/, 'is not a valid name: use letters, digits and -');
+const headerValueSchema = z.string().regex(/^[ -~]*$/, 'cannot be sent in a header: use printable ASCII');
+const cookieValueSchema = z
+  .string()
+  .regex(
+    /^[!#-+\--:<-[\]-~]*$/,
+    'cannot be sent in a cookie: leave out spaces, quotes, commas and semicolons',
+  );
+
+export const pinSchema = z
+  .strictObject({
+    headers: z.record(tokenSchema, headerValueSchema).optional(),
+    cookies: z.record(tokenSchema, cookieValueSchema).optional(),
+    query: z.record(z.string(), z.string()).optional(),
+    baseUrl: httpUrlSchema.optional(),
+  })
+  .refine(
+    ({ baseUrl, ...maps }) => baseUrl || Object.values(maps).some((map) => Object.keys(map ?? {}).length > 0),
+    'pins nothing: give headers, cookies, query or baseUrl',
+  );

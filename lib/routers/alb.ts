@@ -1,0 +1,137 @@
+import type { Action, ElasticLoadBalancingV2 } from '@aws-sdk/client-elastic-load-balancing-v2';
+import { z } from 'zod';
+import { formatMs } from '../journey/duration.js';
+import { RouterError } from '../rollout/router.js';
+import type { RouterKind } from './router.js';
+import { shareOf, splitWeight } from './weights.js';
+
+const MAX_WEIGHT = 999;
+
+const arnSchema = (resource: string): z.ZodString =>
+  z.string().regex(new RegExp(`^arn:[\\w-]+:elasticloadbalancing:[\\w-]+:\\d{12}:${resource}/\\S+$`), {
+    error: (issue) =>
+      `${JSON.stringify(issue.input)} is not the right ARN: give arn:aws:elasticloadbalancing:<region>:<account>:${resource}/…`,
+  });
+
+export const albSchema = z
+  .strictObject({
+    type: z.literal('alb'),
+    /** The listener rule that forwards to both target groups. */
+    ruleArn: arnSchema('listener-rule').optional(),
+    /** The listener, where its default action forwards to them. */
+    listenerArn: arnSchema('listener').optional(),
+    stable: arnSchema('targetgroup'),
+    candidate: arnSchema('targetgroup'),
+  })
+  .refine(({ ruleArn, listenerArn }) => !ruleArn !== !listenerArn, 'give either ruleArn or listenerArn')
+  .refine(({ stable, candidate }) => stable !== candidate, 'stable and candidate must be two target groups');
+
+type AlbConfig = z.output<typeof albSchema>;
+
+const arnOf = (config: AlbConfig): string => config.ruleArn ?? config.listenerArn ?? '';
+
+async function readActions(
+  elb: ElasticLoadBalancingV2,
+  config: AlbConfig,
+  abortSignal: AbortSignal,
+): Promise<Action[]> {
+  if (!config.ruleArn) {
+    const { Listeners } = await elb.describeListeners({ ListenerArns: [arnOf(config)] }, { abortSignal });
+    return Listeners?.[0]?.DefaultActions ?? [];
+  }
+  const [rule] = (await elb.describeRules({ RuleArns: [config.ruleArn] }, { abortSignal })).Rules ?? [];
+  if (rule?.IsDefault) {
+    throw new RouterError(
+      `${config.ruleArn} is a listener's default rule: give the listener as listenerArn instead.`,
+    );
+  }
+  return rule?.Actions ?? [];
+}
+
+function findArms(actions: Action[], config: AlbConfig) {
+  const forward = actions.find((action) => action.Type === 'forward');
+  const groups = forward?.ForwardConfig?.TargetGroups ?? [];
+  const [stable, candidate] = [config.stable, config.candidate].map((arn) =>
+    groups.find((group) => group.TargetGroupArn === arn),
+  );
+  if (!forward || !stable || !candidate) {
+    const found = groups.map((group) => group.TargetGroupArn).join(', ') || 'no target group';
+    throw new RouterError(
+      `${arnOf(config)} does not forward to ${stable ? config.candidate : config.stable}. It forwards to ${found}.`,
+    );
+  }
+  const others = groups.filter((group) => group !== stable && group !== candidate);
+  return { forward, stable, candidate, others };
+}
+
+/** ELB replaces the whole list and never shows an OIDC secret, so the action must ask to keep it. */
+function resendable(action: Action): Action {
+  if (!action.AuthenticateOidcConfig) return action;
+  const AuthenticateOidcConfig = {
+    ...action.AuthenticateOidcConfig,
+    ClientSecret: undefined,
+    UseExistingClientSecret: true,
+  };
+  return { ...action, AuthenticateOidcConfig };
+}
+
+export const alb: RouterKind<AlbConfig> = {
+  packages: ['@aws-sdk/client-elastic-load-balancing-v2'],
+
+  permissions(config) {
+    const subject = config.ruleArn ? 'Rule' : 'Listener';
+    return [
+      // ELB's Describe actions take no resource.
+      { actions: [`elasticloadbalancing:Describe${subject}s`], resources: ['*'] },
+      { actions: [`elasticloadbalancing:Modify${subject}`], resources: [arnOf(config)] },
+    ];
+  },
+
+  open(config) {
+    let client: Promise<ElasticLoadBalancingV2> | undefined;
+    const connect = (): Promise<ElasticLoadBalancingV2> =>
+      (client ??= import('@aws-sdk/client-elastic-load-balancing-v2').then(
+        (sdk) => new sdk.ElasticLoadBalancingV2({ region: arnOf(config).split(':')[3] }),
+      ));
+
+    return {
+      async read(signal) {
+        const { forward, stable, candidate } = findArms(
+          await readActions(await connect(), config, signal),
+          config,
+        );
+        const sticky = forward.ForwardConfig?.TargetGroupStickinessConfig;
+        const stickyFor = formatMs((sticky?.DurationSeconds ?? 0) * 1000);
+        return {
+          share: shareOf({ stable: stable.Weight ?? 1, candidate: candidate.Weight ?? 1 }),
+          caveats: sticky?.Enabled
+            ? [
+                `Target group stickiness keeps users who already met the candidate on it for up to ${stickyFor}.`,
+              ]
+            : [],
+        };
+      },
+
+      async write(share, abortSignal) {
+        const elb = await connect();
+        const actions = await readActions(elb, config, abortSignal);
+        const { stable, candidate, others } = findArms(actions, config);
+        const weights = splitWeight(share, {
+          stable: stable.Weight ?? 1,
+          candidate: candidate.Weight ?? 1,
+          others: others.reduce((sum, group) => sum + (group.Weight ?? 1), 0),
+          max: MAX_WEIGHT,
+        });
+        stable.Weight = weights.stable;
+        candidate.Weight = weights.candidate;
+        const list = actions.map(resendable);
+        if (config.ruleArn) await elb.modifyRule({ RuleArn: config.ruleArn, Actions: list }, { abortSignal });
+        else
+          await elb.modifyListener(
+            { ListenerArn: config.listenerArn, DefaultActions: list },
+            { abortSignal },
+          );
+      },
+    };
+  },
+};

@@ -1,0 +1,64 @@
+import type { CanaryPlan } from '../journey/plan.js';
+import { type Arm, firstAttempt, type Run } from '../journey/result.js';
+import type { Environment } from '../project/config.js';
+
+export interface MetricDefinition {
+  name: string;
+  unit: 'Percent' | 'Milliseconds' | 'Count';
+  statistic: 'Average' | 'Sum';
+}
+
+/** Names, units and dimensions are those of CloudWatch Synthetics, so its alarms and templates carry over. */
+export const METRICS = {
+  success: { name: 'SuccessPercent', unit: 'Percent', statistic: 'Average' },
+  duration: { name: 'Duration', unit: 'Milliseconds', statistic: 'Average' },
+  monitorError: { name: 'Failed', unit: 'Count', statistic: 'Sum' },
+  successWithRetries: { name: 'SuccessPercentWithRetries', unit: 'Percent', statistic: 'Average' },
+  retries: { name: 'RetryCount', unit: 'Count', statistic: 'Sum' },
+} as const satisfies Record<string, MetricDefinition>;
+
+export interface Series {
+  canary: string;
+  step?: string;
+  arm?: Arm;
+}
+
+export interface Datum {
+  metric: MetricDefinition;
+  series: Series;
+  value: number;
+}
+
+export const namespaceOf = (environment: Environment): string =>
+  environment.namespace ?? `Pitbird/${environment.project}/${environment.name}`;
+
+export function dimensionsOf({ canary, step, arm }: Series): Record<string, string> {
+  return { CanaryName: canary, ...(step && { StepName: step }), ...(arm && { Arm: arm }) };
+}
+
+const retries = (canary: CanaryPlan): boolean => (canary.retry?.attempts ?? 1) > 1;
+
+/** What a canary's failing alarm watches. A team that asks for retries does not want a page for a rescued run. */
+export const outcomeMetric = (canary: CanaryPlan): MetricDefinition =>
+  retries(canary) ? METRICS.successWithRetries : METRICS.success;
+
+/** `SuccessPercent` and `Duration` describe the first attempt, so that a retry never hides a failure. */
+export function dataOf(run: Run, canary: CanaryPlan): Datum[] {
+  const whole: Series = { canary: run.canary, arm: run.arm };
+  const first = firstAttempt(run);
+  if (first.status === 'error') return [{ metric: METRICS.monitorError, series: whole, value: 1 }];
+
+  const percent = (status: string): number => (status === 'passed' ? 100 : 0);
+  const measured = first.steps.filter(({ status }) => status === 'passed' || status === 'failed');
+  const data: Datum[] = [
+    { ...first, series: whole },
+    ...measured.map((step) => ({ ...step, series: { ...whole, step: step.name } })),
+  ].flatMap(({ series, status, durationMs = 0 }) => [
+    { metric: METRICS.success, series, value: percent(status) },
+    { metric: METRICS.duration, series, value: durationMs },
+  ]);
+  if (retries(canary))
+    data.push({ metric: METRICS.successWithRetries, series: whole, value: percent(run.status) });
+  if (run.attempts > 1) data.push({ metric: METRICS.retries, series: whole, value: run.attempts - 1 });
+  return data;
+}

@@ -4,7 +4,7 @@ import globals from 'globals';
 import tseslint from 'typescript-eslint';
 
 const outerLayers = {
-  regex: '^(\\.\\./)+(handlers|cdk|cli)/',
+  regex: '^(\\.\\./)+(handlers/(?!settings)|cdk/|cli/)',
   message: 'Imports point inward: nothing uses handlers, cdk or cli.',
 };
 const aws = {

@@ -1,4 +1,5 @@
 import type { Environment } from '../project/config.js';
+import type { CanarySummary } from '../project/project.js';
 
 /** The variables through which a stack tells its functions about its other resources. */
 export const VARIABLES = {
@@ -11,14 +12,6 @@ export const VARIABLES = {
 export interface CanarySettings {
   environment: Environment;
   canary: string;
-}
-
-/** What the functions that drive rollouts need to know about a canary, without its code. */
-export interface CanarySummary {
-  name: string;
-  everyMs: number;
-  longestAttemptMs: number;
-  failing: { failures: number; outOf: number };
 }
 
 export interface RolloutSettings {

@@ -123,8 +123,3 @@ export type Config = z.input<typeof configSchema>;
 
 /** One environment's checked settings. Apart from a custom router's functions, it is plain JSON. */
 export type Environment = z.output<typeof environmentSchema> & { project: string; name: string };
-
-/** Gives `pitbird.config.ts` its types. The config is checked when it is loaded. */
-export function defineConfig(config: Config): Config {
-  return config;
-}

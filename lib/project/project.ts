@@ -1,4 +1,5 @@
-import type { CanaryPlan } from '../journey/plan.js';
+import { toMs } from '../journey/duration.js';
+import { type CanaryPlan, longestAttemptMs } from '../journey/plan.js';
 import type { Environment } from './config.js';
 
 export interface ProjectCanary extends CanaryPlan {
@@ -41,3 +42,18 @@ export function selectEnvironment(
 
 export const selectCanary = (project: Project, name: string): ProjectCanary =>
   pick('canary', name, Object.fromEntries(project.canaries.map((canary) => [canary.name, canary])));
+
+/** What the code that drives rollouts needs to know about a canary, without its steps. */
+export interface CanarySummary {
+  name: string;
+  everyMs: number;
+  longestAttemptMs: number;
+  failing: { failures: number; outOf: number };
+}
+
+export const summarize = (canary: CanaryPlan): CanarySummary => ({
+  name: canary.name,
+  everyMs: toMs(canary.every),
+  longestAttemptMs: longestAttemptMs(canary),
+  failing: canary.alarms.failing,
+});

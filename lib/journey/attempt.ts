@@ -1,0 +1,168 @@
+import type { StepDefinition } from './canary.js';
+import { withTimeout } from './clock.js';
+import { describeFailure } from './describe-failure.js';
+import { formatMs, toMs } from './duration.js';
+import { messageOf, MonitorError, StepFailure } from './failure.js';
+import { checkSecretAllowed, resolveTls, strictVars } from './inputs.js';
+import { cleanupTimeMs, DEFAULT_CLEANUP_TIMEOUT } from './plan.js';
+import type { Session } from './probe.js';
+import { Recorder } from './recorder.js';
+import type { Redactor } from './redactor.js';
+import type { RunRequest, Runtime } from './request.js';
+import type { Attempt, Evidence, StepResult } from './result.js';
+import { runStep, type StepInputs, type StepLimit } from './step.js';
+import { Target } from './target.js';
+
+const OPEN_MS = 60_000;
+const CLOSE_MS = 5000;
+
+export interface AttemptContext {
+  request: RunRequest;
+  runtime: Runtime;
+  id: string;
+  number: number;
+  redactor: Redactor;
+}
+
+export interface AttemptOutcome {
+  attempt: Attempt;
+  versions: string[];
+  evidence?: Evidence;
+}
+
+const since = (started: number): number => Math.round((performance.now() - started) * 10) / 10;
+
+/** Runs a journey once, from its first step to its last cleanup. It never throws. */
+export async function runAttempt(context: AttemptContext): Promise<AttemptOutcome> {
+  const { request, runtime, id, redactor } = context;
+  const { canary, environment, pinned } = request;
+  const target = new Target(environment, { canary: canary.name, id }, pinned?.pin);
+  const recorder = new Recorder(target, redactor, pinned?.versionHeader);
+  const secret = async (name: string): Promise<string> => {
+    const value = await runtime.readSecret(name);
+    redactor.add(value);
+    return value;
+  };
+
+  const opening = resolveTls(environment, secret).then((tls) =>
+    runtime.openSession({ canary, target, tls, redactor, record: (exchange) => recorder.record(exchange) }),
+  );
+  let session: Session<object>;
+  try {
+    const openMs = Math.min(OPEN_MS, (request.deadline ?? Infinity) - Date.now());
+    session = await withTimeout(`The ${canary.kind} probe`, openMs, () => opening);
+  } catch (error) {
+    opening.then((late) => late.close()).catch(() => undefined);
+    const steps = [...canary.steps, ...canary.cleanups].map(({ name }): StepResult => ({
+      name,
+      status: 'skipped',
+    }));
+    return {
+      attempt: { status: 'error', durationMs: 0, steps, error: redactor.excerpt(messageOf(error), 1500) },
+      versions: [],
+    };
+  }
+
+  const attempt = await runSteps(context, recorder, {
+    session,
+    state: {},
+    vars: strictVars(environment),
+    secret: async (name) => {
+      checkSecretAllowed(canary, name);
+      return secret(name);
+    },
+    run: { id, attempt: context.number, slot: request.slot ?? 0, ...(pinned && { arm: pinned.arm }) },
+  });
+  // The verdict is in, and a probe replaces whatever it could not close.
+  await withTimeout('The probe', CLOSE_MS, () => session.close()).catch(() => undefined);
+  return {
+    attempt,
+    versions: [...recorder.versions],
+    ...(attempt.status !== 'passed' && { evidence: recorder.evidence() }),
+  };
+}
+
+async function runSteps(context: AttemptContext, recorder: Recorder, inputs: StepInputs): Promise<Attempt> {
+  const { request, redactor } = context;
+  const steps: StepResult[] = [];
+  const report = (step: StepResult): void => {
+    steps.push(step);
+    request.onStep?.(step, context.number);
+  };
+  const execute = async (
+    step: StepDefinition,
+    limit: StepLimit,
+    extra?: { cleanup: true },
+  ): Promise<void> => {
+    const started = performance.now();
+    try {
+      const value = await runStep(step, { ...inputs, state: { ...inputs.state } }, limit);
+      if (isPlainObject(value)) Object.assign(inputs.state, value);
+      report({ name: step.name, status: 'passed', ...extra, durationMs: since(started) });
+    } catch (error) {
+      const durationMs = since(started);
+      await recorder.capture(inputs.session);
+      const failure = describeFailure(error, redactor);
+      report({
+        name: step.name,
+        status: failure.kind === 'monitor' ? 'error' : 'failed',
+        ...extra,
+        durationMs,
+        failure,
+      });
+    }
+  };
+
+  const started = performance.now();
+  for (const step of request.canary.steps) {
+    if (steps.some(({ failure }) => failure)) report({ name: step.name, status: 'skipped' });
+    else await execute(step, stepLimit(step, request, since(started)));
+  }
+  for (const step of request.canary.cleanups)
+    await execute(step, cleanupLimit(step, request), { cleanup: true });
+
+  // Collecting evidence is the monitor's time, not the site's.
+  const durationMs = Math.round(steps.reduce((sum, step) => sum + (step.durationMs ?? 0), 0) * 10) / 10;
+  const culprit = steps.find(({ failure }) => failure);
+  if (culprit?.status === 'error')
+    return { status: 'error', durationMs, steps, error: culprit.failure?.message };
+  return { status: culprit ? 'failed' : 'passed', durationMs, steps };
+}
+
+const timeoutOf = (subject: string, totalMs: number, leftMs = totalMs): StepLimit => ({
+  ms: leftMs,
+  expired: () => new StepFailure('timeout', `The ${subject} timed out after ${formatMs(totalMs)}.`),
+});
+
+/** Running out of the function's time is no fault of the site's. */
+const deadlineOf = (request: RunRequest, reservedMs: number): StepLimit => ({
+  ms: (request.deadline ?? Infinity) - reservedMs - Date.now(),
+  expired: () => new MonitorError("The function ran out of time before the canary's own timeout."),
+});
+
+const earliest = (...limits: StepLimit[]): StepLimit => limits.reduce((a, b) => (b.ms < a.ms ? b : a));
+
+function stepLimit({ options }: StepDefinition, request: RunRequest, elapsedMs: number): StepLimit {
+  const runMs = toMs(request.canary.timeout);
+  const limit = earliest(
+    timeoutOf('run', runMs, runMs - elapsedMs),
+    timeoutOf('step', options.timeout ? toMs(options.timeout) : Infinity),
+    deadlineOf(request, cleanupTimeMs(request.canary)),
+  );
+  return { ...limit, cancel: request.signal };
+}
+
+function cleanupLimit({ options }: StepDefinition, request: RunRequest): StepLimit {
+  return earliest(
+    timeoutOf('cleanup', toMs(options.timeout ?? DEFAULT_CLEANUP_TIMEOUT)),
+    deadlineOf(request, 0),
+  );
+}
+
+function isPlainObject(value: unknown): value is Record<string, unknown> {
+  return (
+    typeof value === 'object' &&
+    value !== null &&
+    [Object.prototype, null].includes(Object.getPrototypeOf(value) as object | null)
+  );
+}

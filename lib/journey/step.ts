@@ -1,0 +1,110 @@
+import { AwaitWatcher } from './awaited.js';
+import type { RunInfo, StepDefinition } from './canary.js';
+import { withTimeout } from './clock.js';
+import { messageOf, MonitorError, StepFailure } from './failure.js';
+import { pollUntil } from './poll.js';
+import type { Session, StepScope } from './probe.js';
+
+/** After its time is up, a step has this long to say what it was waiting for. */
+const LAST_WORDS_MS = 200;
+const VERIFY_MS = 3000;
+
+export interface StepInputs {
+  session: Session<object>;
+  state: Record<string, unknown>;
+  vars: Readonly<Record<string, string>>;
+  secret: (name: string) => Promise<string>;
+  run: RunInfo;
+}
+
+export interface StepLimit {
+  ms: number;
+  /** Why the step ended, if it lasts that long. */
+  expired: () => Error;
+  cancel?: AbortSignal;
+}
+
+/** Runs one step within its limit, and gives what it returned. */
+export async function runStep(step: StepDefinition, inputs: StepInputs, limit: StepLimit): Promise<unknown> {
+  const controller = new AbortController();
+  const scope: StepScope = { name: step.name, signal: controller.signal, deadline: Date.now() + limit.ms };
+  const watcher = new AwaitWatcher();
+  const awaitedSecrets = new Set<string>();
+  const secret = (name: string): Promise<string> => {
+    awaitedSecrets.add(name);
+    return inputs.secret(name).finally(() => awaitedSecrets.delete(name));
+  };
+
+  let interruption: Error | undefined;
+  let timer: NodeJS.Timeout | undefined;
+  let giveUp: (reason: Error) => void;
+  const abandoned = new Promise<never>((_resolve, reject) => (giveUp = reject));
+  const interrupt = (reason: Error): void => {
+    interruption ??= reason;
+    controller.abort(reason);
+    clearTimeout(timer);
+    timer = setTimeout(giveUp, LAST_WORDS_MS, reason);
+  };
+  const expire = (): void => {
+    const [name] = awaitedSecrets;
+    // A slow secret store must not be blamed on the site.
+    interrupt(name ? new MonitorError(`The secret "${name}" did not arrive in time.`) : limit.expired());
+  };
+  const cancel = (): void => interrupt(new MonitorError('The run was cancelled.'));
+
+  timer = setTimeout(expire, limit.ms);
+  limit.cancel?.addEventListener('abort', cancel);
+  if (limit.cancel?.aborted) cancel();
+  else if (limit.ms <= 0) expire();
+
+  try {
+    const work = async (): Promise<unknown> => {
+      controller.signal.throwIfAborted();
+      const value = await step.run(contextFor(scope, { ...inputs, secret }, watcher) as never);
+      const forgotten = watcher.forgotten();
+      if (forgotten)
+        throw new StepFailure('script', `${forgotten}() was not awaited, so nothing checked it: add await.`);
+      await inputs.session.verify?.(scope);
+      controller.signal.throwIfAborted();
+      return value;
+    };
+    return await Promise.race([work(), abandoned]);
+  } catch (error) {
+    throw await rootCause(interruption ? explain(interruption, error) : error, inputs.session, scope);
+  } finally {
+    clearTimeout(timer);
+    limit.cancel?.removeEventListener('abort', cancel);
+    controller.abort(STEP_ENDED);
+  }
+}
+
+const STEP_ENDED = new StepFailure('script', 'The step has already ended.');
+
+function contextFor(scope: StepScope, { session, ...inputs }: StepInputs, watcher: AwaitWatcher): object {
+  const tools: Record<string, object> = { ...session.toolsFor(scope) };
+  for (const name of ['http', 'ui']) {
+    if (tools[name]) tools[name] = watcher.watchMethods(name, tools[name]);
+  }
+  return { ...tools, ...inputs, signal: scope.signal, poll: watcher.watch('poll', pollUntil(scope.signal)) };
+}
+
+function explain(interruption: Error, lastWords: unknown): unknown {
+  if (lastWords instanceof MonitorError) return lastWords;
+  if (interruption instanceof MonitorError || !(lastWords instanceof StepFailure)) return interruption;
+  if (lastWords === interruption) return interruption;
+  return new StepFailure('timeout', `${interruption.message} ${messageOf(lastWords)}`, lastWords.comparison);
+}
+
+/** A dead browser or a blocked request explains more than the missing element that it led to. */
+async function rootCause(error: unknown, session: Session<object>, scope: StepScope): Promise<unknown> {
+  if (!session.verify || error instanceof MonitorError) return error;
+  const isSymptom = !(error instanceof StepFailure) || ['element', 'timeout'].includes(error.kind);
+  try {
+    await withTimeout('The browser', VERIFY_MS, async (signal) =>
+      session.verify?.({ name: scope.name, signal, deadline: Date.now() + VERIFY_MS }),
+    );
+  } catch (cause) {
+    if (cause instanceof MonitorError || (isSymptom && cause instanceof StepFailure)) return cause;
+  }
+  return error;
+}

@@ -1,0 +1,6 @@
+import type { Config } from './config.js';
+
+/** Gives `pitbird.config.ts` its types. The config is checked when it is loaded. */
+export function defineConfig(config: Config): Config {
+  return config;
+}

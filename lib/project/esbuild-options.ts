@@ -1,0 +1,10 @@
+import type { BuildOptions } from 'esbuild';
+
+/** Users' files are built the same way for the CLI and for Lambda, so that what runs here runs there. */
+export const USER_CODE_OPTIONS = {
+  bundle: true,
+  platform: 'node',
+  target: 'node20',
+  loader: { '.pem': 'text', '.crt': 'text', '.txt': 'text', '.graphql': 'text' },
+  logLevel: 'silent',
+} as const satisfies BuildOptions;

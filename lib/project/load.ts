@@ -1,0 +1,76 @@
+import { existsSync } from 'node:fs';
+import { dirname, join, resolve } from 'node:path';
+import { glob } from 'tinyglobby';
+import { checkCanaries } from './check-canaries.js';
+import { checkReferences } from './check-references.js';
+import { configSchema } from './config.js';
+import { importFiles } from './import-files.js';
+import { check, fieldName, type Problem, reportProblems } from './problems.js';
+import { type Project, UsageError } from './project.js';
+
+const CONFIG_NAMES = ['ts', 'mts', 'js', 'mjs'].map((extension) => `pitbird.config.${extension}`);
+const CANARY_FILES = 'canaries/**/*.canary.{ts,mts,js,mjs}';
+
+function findConfig(start: string): string {
+  for (let folder = start; ; folder = dirname(folder)) {
+    const [file, rival] = CONFIG_NAMES.map((name) => join(folder, name)).filter((path) => existsSync(path));
+    if (rival) throw new UsageError(`There are two configs, ${file} and ${rival}. Remove one.`);
+    if (file) return file;
+    if (folder === dirname(folder)) {
+      throw new UsageError(
+        `There is no pitbird.config.ts in ${start} or above it. Run this in a Pitbird project.`,
+      );
+    }
+  }
+}
+
+/**
+ * Loads the `pitbird.config.ts` in or above a folder, and the canaries beside it.
+ * Rejects with one error that lists every problem in them.
+ */
+export async function loadProject(folder: string = process.cwd()): Promise<Project> {
+  const configFile = findConfig(resolve(folder));
+  const root = dirname(configFile);
+  const canaryFiles = (await glob(CANARY_FILES, { cwd: root, ignore: ['**/node_modules/**'] }))
+    .sort()
+    .map((file) => join(root, file));
+
+  const imported = await importFiles(root, [configFile, ...canaryFiles]);
+  const loaded = imported.filter((each) => 'exported' in each);
+  const config = loaded.find(({ file }) => file === configFile);
+  const loadedCanaries = loaded.filter((each) => each !== config);
+  const parsed = config && check(configSchema, config.exported);
+  const { canaries, definitions, ...found } = checkCanaries(root, loadedCanaries);
+
+  const problems: Problem[] = [
+    ...imported.flatMap((each) => ('problems' in each ? each.problems : [])),
+    ...(parsed?.issues ?? []).map(({ path, message }) => ({
+      file: configFile,
+      field: fieldName(path),
+      message:
+        config?.exported === undefined
+          ? 'must default-export the config: export default defineConfig({ … })'
+          : message,
+    })),
+    ...checkReferences({
+      configFile,
+      config: config?.exported,
+      definitions,
+      unreadFiles: canaryFiles.length - loadedCanaries.length,
+    }),
+    ...found.problems,
+  ];
+  if (canaryFiles.length === 0) {
+    problems.push({
+      file: join(root, 'canaries'),
+      message: 'holds no canary: add a file such as canaries/home.canary.ts',
+    });
+  }
+  if (problems.length > 0 || !parsed?.data) throw reportProblems(root, problems);
+
+  const project = parsed.data.name;
+  const environments = Object.entries(parsed.data.environments).map(
+    ([name, settings]) => [name, { ...settings, project, name }] as const,
+  );
+  return { name: project, root, configFile, environments: Object.fromEntries(environments), canaries };
+}

@@ -1,0 +1,84 @@
+import { withTimeout } from '../journey/clock.js';
+import { messageOf, MonitorError } from '../journey/failure.js';
+import { knownSecrets } from '../journey/live-redaction.js';
+import type { Environment, SecretSource } from './config.js';
+
+/** Long enough to serve a gate's many runs, and short enough that a rotated secret fails one run at most. */
+const CACHE_MS = 30_000;
+const READ_MS = 10_000;
+
+const variableFor = (name: string): string =>
+  `PITBIRD_SECRET_${name.replace(/[^a-z0-9]/gi, '_').toUpperCase()}`;
+
+/** An ARN names its own region. Otherwise a function reads its own, and the CLI the home region. */
+function regionFor(id: string, environment: Environment): string | undefined {
+  if (id.startsWith('arn:')) return id.split(':')[3];
+  return process.env.AWS_LAMBDA_FUNCTION_NAME ? undefined : environment.regions?.[0];
+}
+
+async function fetchSecret(
+  source: SecretSource,
+  environment: Environment,
+  abortSignal: AbortSignal,
+): Promise<string | undefined> {
+  if ('env' in source) return process.env[source.env];
+  if ('ssm' in source) {
+    const { SSMClient, GetParameterCommand } = await import('@aws-sdk/client-ssm');
+    const client = new SSMClient({ region: regionFor(source.ssm, environment) });
+    const command = new GetParameterCommand({ Name: source.ssm, WithDecryption: true });
+    return (await client.send(command, { abortSignal }).finally(() => client.destroy())).Parameter?.Value;
+  }
+  const { SecretsManagerClient, GetSecretValueCommand } = await import('@aws-sdk/client-secrets-manager');
+  const client = new SecretsManagerClient({ region: regionFor(source.secretsManager, environment) });
+  const command = new GetSecretValueCommand({ SecretId: source.secretsManager });
+  const { SecretString } = await client.send(command, { abortSignal }).finally(() => client.destroy());
+  return source.key === undefined ? SecretString : valueAt(SecretString ?? '', source.key);
+}
+
+function valueAt(json: string, key: string): string {
+  let value: unknown;
+  try {
+    value = (JSON.parse(json) as Record<string, unknown>)[key];
+  } catch {
+    // The parser's own message would quote the secret.
+    throw new Error(`it is not a JSON object, so it has no key "${key}"`);
+  }
+  if (typeof value !== 'string' && typeof value !== 'number')
+    throw new Error(`it has no text under the key "${key}"`);
+  return String(value);
+}
+
+async function readSecret(environment: Environment, name: string): Promise<string> {
+  const variable = variableFor(name);
+  const override = process.env[variable];
+  if (override) return override;
+  const source = Object.hasOwn(environment.secrets, name) ? environment.secrets[name] : undefined;
+  if (!source) {
+    throw new MonitorError(
+      `There is no secret "${name}": add it to environments.${environment.name}.secrets, or set ${variable}.`,
+    );
+  }
+  try {
+    const value = await withTimeout('its store', READ_MS, (signal) =>
+      fetchSecret(source, environment, signal),
+    );
+    if (!value) throw new Error('it is empty or not set');
+    return value;
+  } catch (error) {
+    throw new MonitorError(
+      `The secret "${name}" could not be read from ${JSON.stringify(source)}: ${messageOf(error)}. On a laptop or in CI, you can set ${variable}.`,
+    );
+  }
+}
+
+export function secretReader(environment: Environment): (name: string) => Promise<string> {
+  const cache = new Map<string, { value: string; until: number }>();
+  return async (name) => {
+    const cached = cache.get(name);
+    if (cached && cached.until > Date.now()) return cached.value;
+    const value = await readSecret(environment, name);
+    knownSecrets.add(value);
+    cache.set(name, { value, until: Date.now() + CACHE_MS });
+    return value;
+  };
+}

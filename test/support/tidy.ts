@@ -1,0 +1,4 @@
+import { afterAll } from 'vitest';
+import { removeTempFolders } from './project.js';
+
+afterAll(removeTempFolders);

@@ -1,0 +1,59 @@
+import type { Socket } from 'node:net';
+import { withTimeout } from '../../journey/clock.js';
+import { messageOf, MonitorError } from '../../journey/failure.js';
+import { launch, type Launched } from './launch.js';
+import { ignore, watchTargets } from './targets.js';
+
+const ANSWER_MS = 5000;
+
+export type WarmBrowser = Launched & Awaited<ReturnType<typeof watchTargets>>;
+
+let warm: Promise<WarmBrowser> | undefined;
+const stopping = new Set<Promise<void>>();
+
+async function start(): Promise<WarmBrowser> {
+  const launched = await launch();
+  try {
+    const targets = await withTimeout('Chrome', ANSWER_MS, () => watchTargets(launched.browser));
+    // An idle browser must not keep the process alive. While it works, a timeout's timer does.
+    const child = launched.browser.process();
+    child?.unref();
+    for (const pipe of child?.stdio ?? []) (pipe as Socket | null)?.unref();
+    return { ...launched, ...targets };
+  } catch (error) {
+    await launched.stop();
+    throw error;
+  }
+}
+
+export function isAnswering({ root }: WarmBrowser): Promise<boolean> {
+  return withTimeout('Chrome', ANSWER_MS, () => root.send('Browser.getVersion')).then(
+    () => true,
+    () => false,
+  );
+}
+
+/** The shared browser, which is replaced if it has died or hangs. */
+export async function warmBrowser(): Promise<WarmBrowser> {
+  for (let tries = 0; tries < 2; tries++) {
+    const current = (warm ??= start());
+    const browser = await current.catch((error: unknown) => {
+      if (warm === current) warm = undefined;
+      throw error instanceof MonitorError
+        ? error
+        : new MonitorError(`The browser did not start. ${messageOf(error)}`);
+    });
+    if (await isAnswering(browser)) return browser;
+    if (warm === current) await closeBrowser();
+  }
+  throw new MonitorError('The browser stopped as soon as it had started: check that it has enough memory.');
+}
+
+/** Ends the shared browser, if there is one. A later run starts another. */
+export async function closeBrowser(): Promise<void> {
+  const stopped = warm?.then((browser) => browser.stop(), ignore);
+  warm = undefined;
+  if (stopped) stopping.add(stopped);
+  await Promise.all(stopping);
+  if (stopped) stopping.delete(stopped);
+}

@@ -1,0 +1,111 @@
+import { Duration, Stack } from 'aws-cdk-lib';
+import type { CfnAlarm } from 'aws-cdk-lib/aws-cloudwatch';
+import { PolicyStatement } from 'aws-cdk-lib/aws-iam';
+import { CfnPermission, type Function as LambdaFunction } from 'aws-cdk-lib/aws-lambda';
+import { Construct, type IDependable } from 'constructs';
+import { abortFunctionName, alarmPrefix } from '../aws/names.js';
+import { VARIABLES } from '../handlers/settings.js';
+import { toMs } from '../journey/duration.js';
+import { summarize } from '../project/project.js';
+import { kindOf } from '../routers/index.js';
+import { type AlarmTarget, createAlarm, silence } from './alarm.js';
+import { abortBundle } from './bundling/bundles.js';
+import type { CanaryFunction } from './canary-function.js';
+import { createFunction, MAX_TIMEOUT_MS } from './function.js';
+import { abortAlarmName } from './names.js';
+import { routersOf } from './rollouts.js';
+import { alarmArn, itemAccess, type Shared } from './shared.js';
+
+interface Props {
+  shared: Shared;
+  /** The canaries that the environment's rollouts name. */
+  judges: CanaryFunction[];
+  /** Given where a custom router's functions must be bundled. */
+  configFile?: string;
+}
+
+/** The function that alarms call to abort a rollout, its sweep, and the alarms that watch it in turn. */
+export class AbortFunction extends Construct {
+  readonly function: LambdaFunction;
+  readonly alarmTarget: AlarmTarget;
+  readonly alarms: CfnAlarm[];
+
+  constructor(scope: Construct, id: string, { shared, judges, configFile }: Props) {
+    super(scope, id);
+    const { environment, table, topic } = shared;
+    const ownAlarms = alarmArn(this, `${alarmPrefix(environment)}*`);
+    const canaries = judges.map(({ canary }) => summarize(canary));
+    const runKeys = canaries.map(({ name }) => `run#${name}`);
+    const rolloutKeys = Object.keys(environment.rollouts).map((name) => `rollout#${name}`);
+
+    this.function = createFunction(this, shared, {
+      functionName: abortFunctionName(environment),
+      description: `Pitbird: aborts failing rollouts of ${environment.project} (${environment.name})`,
+      bundle: abortBundle({ environment, canaries }, configFile ? shared.userCode.of(configFile) : undefined),
+      memorySize: 256,
+      timeoutMs: MAX_TIMEOUT_MS,
+      retryAttempts: 2,
+      // Long enough for both retries after a timeout.
+      maxEventAge: Duration.hours(1),
+      variables: { [VARIABLES.topic]: topic.topicArn },
+      statements: [
+        itemAccess(table, ['Query'], runKeys),
+        itemAccess(table, ['GetItem', 'PutItem', 'Query'], rolloutKeys),
+        ...[
+          { actions: ['cloudwatch:DescribeAlarms'], resources: [ownAlarms] },
+          { actions: ['lambda:InvokeFunction'], resources: judges.map((each) => each.function.functionArn) },
+          { actions: ['sns:Publish'], resources: [topic.topicArn] },
+          ...routersOf(environment).flatMap((router) => kindOf(router).permissions(router)),
+        ].map((permission) => new PolicyStatement(permission)),
+      ],
+    });
+
+    // One statement for all alarms, since a function's policy holds only 20 KB.
+    const permission = new CfnPermission(this, 'AllowAlarms', {
+      functionName: this.function.functionArn,
+      action: 'lambda:InvokeFunction',
+      principal: 'lambda.alarms.cloudwatch.amazonaws.com',
+      sourceAccount: Stack.of(this).account,
+      sourceArn: ownAlarms,
+    });
+    this.alarmTarget = { arn: this.function.functionArn, permission };
+    this.alarms = this.#watch(
+      shared,
+      shared.schedules.add(this, this.function, toMs('1m'), { trigger: 'sweep' }),
+    );
+  }
+
+  #watch({ environment, topic }: Shared, sweep: IDependable): CfnAlarm[] {
+    const name = abortFunctionName(environment);
+    const subject = `Pitbird's abort function (${environment.project}, ${environment.name})`;
+    const advice = `If a rollout is in progress, watch it yourself. See the log group /aws/lambda/${name}.`;
+    const common = {
+      topic,
+      namespace: 'AWS/Lambda',
+      dimensions: [{ name: 'FunctionName', value: name }],
+      statistic: 'Sum',
+    };
+
+    const erroring = createAlarm(this, 'Erroring', {
+      ...common,
+      metricName: 'Errors',
+      comparisonOperator: 'GreaterThanOrEqualToThreshold',
+      threshold: 1,
+      period: 60,
+      // An error that its retry cures pages nobody. Lambda dates a timeout at its start, 15 minutes back.
+      datapointsToAlarm: 2,
+      evaluationPeriods: 20,
+      alarmName: abortAlarmName(environment, 'erroring'),
+      alarmDescription: `${subject} keeps failing, so a bad release may still have traffic. ${advice}`,
+    });
+    const silent = createAlarm(this, 'Silent', {
+      ...common,
+      ...silence(toMs('10m'), toMs('1m')),
+      metricName: 'Invocations',
+      alarmName: abortAlarmName(environment, 'silent'),
+      alarmDescription: `${subject} should run every minute and has not for 10, so a bad release may not be aborted. ${advice}`,
+    });
+    silent.node.addDependency(sweep);
+    return [erroring, silent];
+  }
+}

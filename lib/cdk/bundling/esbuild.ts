@@ -1,0 +1,47 @@
+import { isBuiltin } from 'node:module';
+import { basename } from 'node:path';
+import { type BuildOptions, buildSync } from 'esbuild';
+
+/** Bundled CommonJS packages still call `require` for Node's own modules. */
+const REQUIRE = `import { createRequire as __pitbirdRequire } from 'node:module'; const require = __pitbirdRequire(import.meta.url);`;
+
+export interface Output {
+  name: string;
+  text: string;
+  /** The packages that it cannot load without, yet does not hold. */
+  needs: string[];
+}
+
+/** Builds ES modules for Lambda in memory. The result is the same wherever `root` and its packages are. */
+export function buildForLambda(root: string, options: BuildOptions): Output[] {
+  const { outputFiles, metafile } = buildSync({
+    banner: { js: REQUIRE },
+    ...options,
+    absWorkingDir: root,
+    outdir: root,
+    outExtension: { '.js': '.mjs' },
+    bundle: true,
+    platform: 'node',
+    format: 'esm',
+    target: 'node24',
+    logLevel: 'silent',
+    write: false,
+    metafile: true,
+  });
+
+  // esbuild names each module by its path, which for a linked or hoisted package leads through this machine.
+  const outside = new Set(
+    Object.keys(metafile.inputs).flatMap((path) => /^\.\.\/.*?(?=node_modules\/)/.exec(path) ?? []),
+  );
+  const prefixes = [...outside]
+    .sort((a, b) => b.length - a.length)
+    .flatMap((path) => [path, encodeURI(path)]);
+
+  return outputFiles.map(({ path, text }) => ({
+    name: basename(path),
+    text: prefixes.reduce((all, prefix) => all.replaceAll(`${prefix}node_modules/`, 'node_modules/'), text),
+    needs: (metafile.outputs[basename(path)]?.imports ?? [])
+      .filter((entry) => entry.external && entry.kind === 'import-statement' && !isBuiltin(entry.path))
+      .map((entry) => entry.path),
+  }));
+}

@@ -1,0 +1,57 @@
+import { fileURLToPath } from 'node:url';
+import { ROUTERS } from '../../routers/index.js';
+import { type Bundle, bundleFile } from './asset.js';
+import { buildForLambda } from './esbuild.js';
+
+/** lib/ or dist/lib/. esbuild takes x.ts where there is no x.js. */
+const LIB = fileURLToPath(new URL('../..', import.meta.url));
+const FOLDER = 'node_modules/pitbird';
+const PUPPETEER = 'puppeteer-core';
+
+const HANDLERS = {
+  api: './handlers/canary.js',
+  browser: './handlers/canary.js',
+  abort: './handlers/abort.js',
+};
+
+type Kind = keyof typeof HANDLERS;
+
+const built = new Map<string, Bundle>();
+
+function build(kind: Kind, external: string[]): Bundle {
+  const outputs = buildForLambda(LIB, {
+    stdin: { contents: `export * from './index.js'; export * from '${HANDLERS[kind]}';`, resolveDir: LIB },
+    entryNames: 'index',
+    external,
+    // What is imported on first use goes in files of its own, which a cold start need not read.
+    splitting: true,
+    mainFields: ['module', 'main'],
+    minifyWhitespace: true,
+    minifySyntax: true,
+    // Puppeteer names its errors after their classes, and `keepNames` breaks functions sent to a page.
+    minifyIdentifiers: kind !== 'browser',
+  });
+  const missing = outputs.flatMap(({ needs }) => needs);
+  if (missing.length > 0) {
+    throw new Error(`Pitbird's ${kind} runtime leaves out ${missing.join(', ')}, yet imports it statically.`);
+  }
+  return [
+    ...outputs.map(({ name, text }) => bundleFile(`${FOLDER}/${name}`, text)),
+    bundleFile(`${FOLDER}/package.json`, JSON.stringify({ name: 'pitbird', exports: './index.mjs' })),
+  ];
+}
+
+/** Pitbird itself as a package, so that the handler and users' files share one copy. Built once for each kind. */
+export function runtimeBundle(kind: Kind, routerPackages: string[] = []): Bundle {
+  const external = [
+    '@sparticuz/chromium',
+    ...(kind === 'browser' ? [] : [PUPPETEER]),
+    ...Object.values(ROUTERS)
+      .flatMap(({ packages }) => packages)
+      .filter((name) => !routerPackages.includes(name)),
+  ];
+  const key = [kind, ...external].join(' ');
+  const bundle = built.get(key) ?? build(kind, external);
+  built.set(key, bundle);
+  return bundle;
+}

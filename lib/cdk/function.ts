@@ -1,0 +1,71 @@
+import { Duration, RemovalPolicy } from 'aws-cdk-lib';
+import { PolicyDocument, PolicyStatement, Role, ServicePrincipal } from 'aws-cdk-lib/aws-iam';
+import {
+  Architecture,
+  Function as LambdaFunction,
+  type FunctionOptions,
+  LoggingFormat,
+  Runtime,
+} from 'aws-cdk-lib/aws-lambda';
+import { LogGroup } from 'aws-cdk-lib/aws-logs';
+import type { Construct } from 'constructs';
+import { VARIABLES } from '../handlers/settings.js';
+import { toMs } from '../journey/duration.js';
+import { type Bundle, checkSize, codeOf, sizeOf } from './bundling/asset.js';
+import type { Layer } from './chromium-layer.js';
+import type { Shared } from './shared.js';
+
+export const MAX_TIMEOUT_MS = 900_000;
+
+interface Props extends Pick<
+  FunctionOptions,
+  'description' | 'memorySize' | 'retryAttempts' | 'maxEventAge'
+> {
+  functionName: string;
+  bundle: Bundle;
+  layer?: Layer;
+  timeoutMs: number;
+  variables?: Record<string, string>;
+  statements: PolicyStatement[];
+}
+
+/** A function with a role and a log group of its own. */
+export function createFunction(scope: Construct, shared: Shared, props: Props): LambdaFunction {
+  const { bundle, layer, timeoutMs, variables, statements, ...options } = props;
+  checkSize(`The function ${props.functionName}`, sizeOf(bundle), layer?.bytes);
+
+  const logGroup = new LogGroup(scope, 'Logs', {
+    logGroupName: `/aws/lambda/${props.functionName}`,
+    retention: toMs(shared.environment.retention.logs) / toMs('1d'),
+    // Left behind, its fixed name would block the next deployment.
+    removalPolicy: RemovalPolicy.DESTROY,
+  });
+  const writeLogs = new PolicyStatement({
+    actions: ['logs:CreateLogStream', 'logs:PutLogEvents'],
+    resources: [logGroup.logGroupArn],
+  });
+  const role = new Role(scope, 'Role', {
+    assumedBy: new ServicePrincipal('lambda.amazonaws.com'),
+    inlinePolicies: { Pitbird: new PolicyDocument({ statements: [writeLogs, ...statements] }) },
+  });
+
+  return new LambdaFunction(scope, 'Function', {
+    ...options,
+    runtime: Runtime.NODEJS_24_X,
+    architecture: Architecture.X86_64,
+    code: codeOf(bundle),
+    handler: 'index.handler',
+    layers: layer && [layer.version],
+    timeout: Duration.seconds(Math.ceil(timeoutMs / 1000)),
+    role,
+    logGroup,
+    // The JSON format wraps each line, which hides embedded metrics from CloudWatch.
+    loggingFormat: LoggingFormat.TEXT,
+    environment: {
+      [VARIABLES.table]: shared.table.tableName,
+      [VARIABLES.bucket]: shared.bucket.bucketName,
+      ...layer?.variables,
+      ...variables,
+    },
+  });
+}

@@ -1,0 +1,22 @@
+import { Stack, type StackProps } from 'aws-cdk-lib';
+import type { Construct } from 'constructs';
+import { deploymentName } from './names.js';
+import { environmentOf, Pitbird, type PitbirdProps } from './pitbird.js';
+
+export interface PitbirdStackProps extends PitbirdProps, StackProps {}
+
+/** One environment in a stack of its own, in the account and region that the config gives. */
+export class PitbirdStack extends Stack {
+  readonly pitbird: Pitbird;
+
+  constructor(scope: Construct, id: string, props: PitbirdStackProps) {
+    const environment = environmentOf(props);
+    super(scope, id, {
+      stackName: deploymentName(environment),
+      description: `Pitbird canaries for ${environment.project} (${environment.name})`,
+      ...props,
+      env: { account: environment.account, region: environment.regions?.[0], ...props.env },
+    });
+    this.pitbird = new Pitbird(this, 'Pitbird', props);
+  }
+}

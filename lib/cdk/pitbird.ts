@@ -1,0 +1,103 @@
+import { CfnOutput, Stack } from 'aws-cdk-lib';
+import type { ITable } from 'aws-cdk-lib/aws-dynamodb';
+import type { Function as LambdaFunction } from 'aws-cdk-lib/aws-lambda';
+import type { IBucket } from 'aws-cdk-lib/aws-s3';
+import type { ITopic } from 'aws-cdk-lib/aws-sns';
+import { Construct } from 'constructs';
+import type { Environment } from '../project/config.js';
+import { pick, type Project, selectEnvironment } from '../project/project.js';
+import { AbortFunction } from './abort-function.js';
+import { UserCode } from './bundling/user-code.js';
+import { CanaryAlarms } from './canary-alarms.js';
+import { CanaryFunction } from './canary-function.js';
+import { checkDeployable } from './checks.js';
+import { chromiumLayer } from './chromium-layer.js';
+import { Dashboard } from './dashboard.js';
+import { hasCustomRouter, rolloutsOf } from './rollouts.js';
+import { Schedules } from './schedules.js';
+import { createBucket, createTable, createTopic, type Shared } from './shared.js';
+
+export interface PitbirdProps {
+  /** From `loadProject()`. */
+  project: Project;
+  /** The name of one of the project's environments. Optional where it has only one. */
+  environment?: string;
+}
+
+export const environmentOf = ({ project, environment }: PitbirdProps): Environment =>
+  selectEnvironment(project, environment, "the prop environment: '<name>'");
+
+/** One environment's canaries, alarms, dashboard and abort function, for a stack of your own. */
+export class Pitbird extends Construct {
+  /** Every alarm and abort is announced here. Subscribe your pager to it. */
+  readonly topic: ITopic;
+  /** Runs and the state of rollouts. */
+  readonly table: ITable;
+  /** The evidence of failed runs. */
+  readonly bucket: IBucket;
+  /** Absent where the environment has no rollouts. */
+  readonly abortFunction?: LambdaFunction;
+  readonly #functions: Record<string, LambdaFunction>;
+
+  constructor(scope: Construct, id: string, props: PitbirdProps) {
+    super(scope, id);
+    const { project } = props;
+    const environment = environmentOf(props);
+    checkDeployable(project, environment, Stack.of(this));
+
+    this.topic = createTopic(this);
+    this.table = createTable(this);
+    this.bucket = createBucket(this, environment);
+    const configFile = hasCustomRouter(environment) ? project.configFile : undefined;
+    const files = [...project.canaries.map(({ file }) => file), ...(configFile ? [configFile] : [])];
+    const shared: Shared = {
+      environment,
+      topic: this.topic,
+      table: this.table,
+      bucket: this.bucket,
+      schedules: new Schedules(this, 'Schedules'),
+      userCode: new UserCode(project.root, files),
+    };
+
+    const chromium = project.canaries.some(({ kind }) => kind === 'browser')
+      ? chromiumLayer(this)
+      : undefined;
+    const canaries = project.canaries.map(
+      (canary) =>
+        new CanaryFunction(this, `Canary-${canary.name}`, {
+          shared,
+          canary,
+          layer: canary.kind === 'browser' ? chromium : undefined,
+        }),
+    );
+    this.#functions = Object.fromEntries(canaries.map((each) => [each.canary.name, each.function]));
+
+    const judges = canaries.filter(({ canary }) => rolloutsOf(environment, canary).length > 0);
+    const abort =
+      judges.length > 0 ? new AbortFunction(this, 'Abort', { shared, judges, configFile }) : undefined;
+    this.abortFunction = abort?.function;
+
+    const alarms = canaries.flatMap(
+      (each) =>
+        new CanaryAlarms(each, 'Alarms', {
+          shared,
+          canary: each.canary,
+          schedule: each.schedule,
+          abort: judges.includes(each) ? abort?.alarmTarget : undefined,
+        }).alarms,
+    );
+    const dashboard = new Dashboard(this, 'Dashboard', {
+      environment,
+      canaries: project.canaries,
+      alarms: [...alarms, ...(abort?.alarms ?? [])],
+    });
+
+    new CfnOutput(this, 'TopicArn', { value: this.topic.topicArn, description: 'Subscribe your pager here' });
+    new CfnOutput(this, 'DashboardUrl', { value: dashboard.url });
+  }
+
+  /** The function that runs a canary, to grant it access or to add to its settings. */
+  canaryFunction(name: string): LambdaFunction {
+    return pick('canary', name, this.#functions);
+  }
+}

@@ -1,0 +1,16 @@
+import type { CanaryPlan } from '../journey/plan.js';
+import type { Environment, RolloutConfig } from '../project/config.js';
+import type { RouterConfig } from '../routers/index.js';
+
+/** The rollouts that a canary judges, with their names. */
+export const rolloutsOf = (environment: Environment, canary: CanaryPlan): [string, RolloutConfig][] =>
+  Object.entries(environment.rollouts).filter(([, rollout]) => rollout.canaries.includes(canary.name));
+
+export const probesCandidate = (environment: Environment, canary: CanaryPlan): boolean =>
+  rolloutsOf(environment, canary).some(([, rollout]) => rollout.candidate);
+
+export const routersOf = (environment: Environment): RouterConfig[] =>
+  Object.values(environment.rollouts).flatMap(({ router }) => router ?? []);
+
+export const hasCustomRouter = (environment: Environment): boolean =>
+  routersOf(environment).some(({ type }) => type === 'custom');

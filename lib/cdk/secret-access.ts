@@ -1,0 +1,60 @@
+import type { Stack } from 'aws-cdk-lib';
+import { PolicyStatement } from 'aws-cdk-lib/aws-iam';
+import type { CanaryPlan } from '../journey/plan.js';
+import type { Environment, SecretSource } from '../project/config.js';
+
+/** The secrets that a canary may read: its own, and those that every connection needs. */
+export function secretsOf({ secrets, tls }: Environment, canary: CanaryPlan): Environment['secrets'] {
+  if (!canary.secrets) return secrets;
+  const forTls = Object.values(tls ?? {}).flatMap((part) => (typeof part === 'object' ? [part.secret] : []));
+  const names = [...canary.secrets, ...forTls];
+  return Object.fromEntries(Object.entries(secrets).filter(([name]) => names.includes(name)));
+}
+
+const isArn = (id: string): boolean => id.startsWith('arn:');
+
+const arnPrefix = (stack: Stack, service: string): string =>
+  `arn:${stack.partition}:${service}:${stack.region}:${stack.account}`;
+
+/** A version or label after the name is no part of the parameter's ARN. */
+function parameterArns(stack: Stack, id: string): string[] {
+  if (isArn(id)) return [id.split(':').slice(0, 6).join(':')];
+  return [`${arnPrefix(stack, 'ssm')}:parameter/${id.replace(/^\/|:.*$/g, '')}`];
+}
+
+/** Secrets Manager adds six random characters to a name, and accepts an ARN with or without them. */
+function secretArns(stack: Stack, id: string): string[] {
+  return isArn(id) ? [id, `${id}-??????`] : [`${arnPrefix(stack, 'secretsmanager')}:secret:${id}-??????`];
+}
+
+export function secretAccess(stack: Stack, sources: SecretSource[]): PolicyStatement[] {
+  const stores = [
+    {
+      action: 'ssm:GetParameter',
+      ids: sources.flatMap((source) => ('ssm' in source ? [source.ssm] : [])),
+      arnsOf: parameterArns,
+    },
+    {
+      action: 'secretsmanager:GetSecretValue',
+      ids: sources.flatMap((source) => ('secretsManager' in source ? [source.secretsManager] : [])),
+      arnsOf: secretArns,
+    },
+  ].filter(({ ids }) => ids.length > 0);
+  if (stores.length === 0) return [];
+
+  const services = stores.flatMap(({ action, ids }) =>
+    ids.map((id) => `${action.split(':')[0]}.${isArn(id) ? id.split(':')[3] : stack.region}.amazonaws.com`),
+  );
+  return [
+    ...stores.map(
+      ({ action, ids, arnsOf }) =>
+        new PolicyStatement({ actions: [action], resources: ids.flatMap((id) => arnsOf(stack, id)) }),
+    ),
+    // Which key protects a secret is not known without a lookup.
+    new PolicyStatement({
+      actions: ['kms:Decrypt'],
+      resources: ['*'],
+      conditions: { StringEquals: { 'kms:ViaService': [...new Set(services)] } },
+    }),
+  ];
+}

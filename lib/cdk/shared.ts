@@ -1,0 +1,77 @@
+import { ArnFormat, Duration, RemovalPolicy, Stack } from 'aws-cdk-lib';
+import { AttributeType, BillingMode, type ITable, Table } from 'aws-cdk-lib/aws-dynamodb';
+import { PolicyStatement, ServicePrincipal } from 'aws-cdk-lib/aws-iam';
+import { BlockPublicAccess, Bucket, BucketEncryption, type IBucket } from 'aws-cdk-lib/aws-s3';
+import { type ITopic, Topic } from 'aws-cdk-lib/aws-sns';
+import type { Construct } from 'constructs';
+import { toMs } from '../journey/duration.js';
+import type { Environment } from '../project/config.js';
+import type { UserCode } from './bundling/user-code.js';
+import type { Schedules } from './schedules.js';
+
+/** What all the functions of an environment have in common. */
+export interface Shared {
+  environment: Environment;
+  table: ITable;
+  bucket: IBucket;
+  topic: ITopic;
+  schedules: Schedules;
+  userCode: UserCode;
+}
+
+export const alarmArn = (scope: Construct, name: string): string =>
+  Stack.of(scope).formatArn({
+    service: 'cloudwatch',
+    resource: 'alarm',
+    resourceName: name,
+    arnFormat: ArnFormat.COLON_RESOURCE_NAME,
+  });
+
+export const createTable = (scope: Construct): ITable =>
+  new Table(scope, 'Table', {
+    partitionKey: { name: 'pk', type: AttributeType.STRING },
+    sortKey: { name: 'sk', type: AttributeType.STRING },
+    billingMode: BillingMode.PAY_PER_REQUEST,
+    timeToLiveAttribute: 'expiresAt',
+    removalPolicy: RemovalPolicy.RETAIN,
+  });
+
+/** Allows `actions` on the items with these partition keys, and on no others. */
+export const itemAccess = (table: ITable, actions: string[], keys: string[]): PolicyStatement =>
+  new PolicyStatement({
+    actions: actions.map((action) => `dynamodb:${action}`),
+    resources: [table.tableArn],
+    conditions: { 'ForAllValues:StringEquals': { 'dynamodb:LeadingKeys': keys } },
+  });
+
+export function createBucket(scope: Construct, { retention }: Environment): IBucket {
+  const days = Math.ceil(toMs(retention.evidence) / toMs('1d'));
+  return new Bucket(scope, 'Evidence', {
+    blockPublicAccess: BlockPublicAccess.BLOCK_ALL,
+    encryption: BucketEncryption.S3_MANAGED,
+    enforceSSL: true,
+    lifecycleRules: [
+      { expiration: Duration.days(days), abortIncompleteMultipartUploadAfter: Duration.days(1) },
+    ],
+    removalPolicy: RemovalPolicy.RETAIN,
+  });
+}
+
+/** Not encrypted at rest: CloudWatch cannot use SNS's own key, and with a faulty key no page arrives. */
+export function createTopic(scope: Construct): ITopic {
+  const topic = new Topic(scope, 'Topic', { enforceSSL: true });
+  // Demanding TLS replaces the default policy, which is what would have let alarms publish.
+  topic.addToResourcePolicy(
+    new PolicyStatement({
+      sid: 'AllowAlarms',
+      principals: [new ServicePrincipal('cloudwatch.amazonaws.com')],
+      actions: ['sns:Publish'],
+      resources: [topic.topicArn],
+      conditions: {
+        StringEquals: { 'aws:SourceAccount': Stack.of(scope).account },
+        ArnLike: { 'aws:SourceArn': alarmArn(scope, '*') },
+      },
+    }),
+  );
+  return topic;
+}

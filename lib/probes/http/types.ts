@@ -10,16 +10,8 @@ export interface JsonSchema<Output> {
   safeParseAsync(value: unknown): Promise<{ success: true; data: Output } | { success: false }>;
 }
 
-/** An object matches when the keys that it names do; an array must match item for item. */
-export type JsonSubset =
-  | string
-  | number
-  | boolean
-  | null
-  | RegExp
-  | JsonSchema<unknown>
-  | readonly JsonSubset[]
-  | { readonly [key: string]: JsonSubset };
+/** An object matches when the keys that it names do, and an array item for item. A RegExp matches a string. */
+export type JsonSubset = string | number | boolean | null | object;
 
 export interface Expectations<Json = UncheckedJson> {
   /** Default: any 2xx. */
@@ -65,7 +57,7 @@ export interface HttpOptions<Json = UncheckedJson> {
   body?: string | Uint8Array | ArrayBuffer | Blob | FormDataLike;
   /** For the whole request, with its redirects and body. Default: what is left of the step's time. */
   timeout?: Duration;
-  /** Default: follow, except a redirect whose status `expect.status` names. */
+  /** Default `'follow'`, or `'manual'` when `expect.status` names a redirect. */
   redirect?: 'follow' | 'manual';
   /** The largest response body, in bytes after decompression. Default 10 MiB. */
   maxBytes?: number;

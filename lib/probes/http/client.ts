@@ -1,0 +1,113 @@
+import { untilAborted } from '../../journey/clock.js';
+import { toMs } from '../../journey/duration.js';
+import { messageOf, MonitorError } from '../../journey/failure.js';
+import type { RunScope, Timings } from '../../journey/probe.js';
+import { DEFAULT_MAX_BYTES } from './body.js';
+import { Cookies } from './cookies.js';
+import { checkExpectations } from './expect.js';
+import { about } from './faults.js';
+import { type HopContext, sendHop } from './hop.js';
+import { expectedStatuses, REDIRECT_STATUSES } from './options.js';
+import { Pool } from './pool.js';
+import { Redirects } from './redirect.js';
+import { buildRequest, describe, type Request } from './request.js';
+import { Response } from './response.js';
+import { loadSigner, type Sign } from './sigv4.js';
+import type { HttpOptions } from './types.js';
+
+/** Longer than any step, and short enough for a timer. */
+const DAY_MS = toMs('1d');
+
+const addTimings = (earlier: Timings, last: Timings): Timings => ({
+  dnsMs: earlier.dnsMs + last.dnsMs,
+  connectMs: earlier.connectMs + last.connectMs,
+  tlsMs: earlier.tlsMs + last.tlsMs,
+  firstByteMs: earlier.totalMs + last.firstByteMs,
+  totalMs: earlier.totalMs + last.totalMs,
+});
+
+const followsRedirects = (options: HttpOptions): boolean =>
+  options.redirect
+    ? options.redirect === 'follow'
+    : !expectedStatuses(options).some((status) => REDIRECT_STATUSES.has(status));
+
+/** Takes each call of one attempt from its options, through its redirects, to a checked response. */
+export class HttpClient {
+  readonly #pool: Pool;
+  readonly #cookies: Cookies;
+  #signer?: Promise<Sign>;
+
+  constructor(private readonly scope: RunScope) {
+    this.#pool = new Pool(scope);
+    this.#cookies = new Cookies(scope.target);
+  }
+
+  async send(method: string, address: string, options: HttpOptions, signal: AbortSignal): Promise<Response> {
+    const { target, redactor } = this.scope;
+    if (typeof method !== 'string' || !/^[A-Za-z][\w-]*$/.test(method)) {
+      throw new MonitorError(
+        `${JSON.stringify(method)} is not a method: write http.request('OPTIONS', url).`,
+      );
+    }
+    const line = { method: method.toUpperCase(), url: target.resolve(address) };
+    const request = await buildRequest(line, options, redactor);
+
+    const limit = options.timeout && new AbortController();
+    const timer =
+      options.timeout && setTimeout(() => limit?.abort(), Math.min(toMs(options.timeout), DAY_MS));
+    try {
+      const response = await this.#follow(request, {
+        scope: this.scope,
+        pool: this.#pool,
+        cookies: this.#cookies,
+        signal: limit ? AbortSignal.any([signal, limit.signal]) : signal,
+        started: performance.now(),
+        follow: followsRedirects(options),
+        maxBytes: options.maxBytes ?? DEFAULT_MAX_BYTES,
+      });
+      await checkExpectations(response, options, redactor);
+      return response;
+    } finally {
+      clearTimeout(timer);
+    }
+  }
+
+  close(): void {
+    this.#pool.close();
+  }
+
+  async #follow(first: Request, context: HopContext): Promise<Response> {
+    let redirects: Redirects | undefined;
+    let timings: Timings | undefined;
+    for (let asked = first; ;) {
+      const marked = this.#mark(asked);
+      const sent = marked.sigv4 ? await this.#sign(marked, marked.sigv4, context.signal) : marked;
+      const answer = await sendHop(sent, context);
+      timings = timings ? addTimings(timings, answer.timings) : answer.timings;
+      if (answer.location === undefined)
+        return new Response(sent, { ...answer, timings }, this.scope.redactor);
+      asked = (redirects ??= new Redirects(this.scope)).next(asked, sent, answer.status, answer.location);
+    }
+  }
+
+  #mark(request: Request): Request {
+    const marks = this.scope.target.marksFor(request);
+    const url = marks?.url ?? request.url;
+    const headers = { ...request.headers, ...marks?.headers };
+    const cookie = this.#cookies.header(url, headers.cookie, marks?.cookies);
+    if (cookie) headers.cookie = cookie;
+    return { ...request, url, headers };
+  }
+
+  async #sign(request: Request, settings: Parameters<Sign>[1], signal: AbortSignal): Promise<Request> {
+    // It will not be sent, and the hop says so.
+    if (signal.aborted) return request;
+    try {
+      const signing = (this.#signer ??= loadSigner()).then((sign) => sign(request, settings));
+      return await untilAborted(signing, signal);
+    } catch (error) {
+      const reason = signal.aborted ? 'sigv4 was still waiting for AWS credentials' : messageOf(error);
+      throw about(describe(request, this.scope.redactor), new MonitorError(reason));
+    }
+  }
+}

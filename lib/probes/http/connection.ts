@@ -1,0 +1,162 @@
+import { once } from 'node:events';
+import { type IncomingMessage, request as httpRequest } from 'node:http';
+import { connect as connectTcp, isIP, type Socket } from 'node:net';
+import { connect as connectTls, type SecureContext } from 'node:tls';
+import { Client, type Dispatcher } from 'undici';
+import { StepFailure } from '../../journey/failure.js';
+import { hostOf, portOf, type Proxy, proxyFault } from './proxy.js';
+import type { Request } from './request.js';
+
+/** What a request is waiting for. */
+export type Phase = 'dns' | 'connect' | 'proxy' | 'tunnel' | 'tls' | 'response' | 'body';
+
+export interface Route {
+  origin: URL;
+  /** Set for an https origin. */
+  context?: SecureContext;
+  proxy?: Proxy;
+  /** Set for an https proxy. */
+  proxyContext?: SecureContext;
+}
+
+/** Node's 250 ms for each of a host's addresses gives up on distant hosts that are well. */
+const ADDRESS_TIMEOUT_MS = 2000;
+
+/** Chromium's limit: Node's 16 KiB would fail pages that people can open. */
+const MAX_HEADER_BYTES = 256 * 1024;
+
+/** How a proxy says that the site, rather than the proxy, is at fault. */
+const GATEWAY_STATUSES = new Set([502, 503, 504]);
+
+/** One socket, used by one request at a time, so that each wait and each timing has a single owner. */
+export class Connection {
+  phase: Phase = 'response';
+  setup = { dnsMs: 0, connectMs: 0, tlsMs: 0 };
+  /** Whether the current request went out on a socket that an earlier one had opened. */
+  reused = false;
+  idleSince = 0;
+  readonly #client: Client;
+  #socket?: Socket;
+  #bytesBefore = 0;
+  #phaseStarted = 0;
+
+  constructor(readonly route: Route) {
+    this.#client = new Client(route.origin.origin, {
+      connect: ({ servername }, done) => {
+        this.#open(servername).then(
+          (socket) => done(null, socket),
+          (error: Error) => done(error, null),
+        );
+      },
+      // The step's signal is the only clock.
+      headersTimeout: 0,
+      bodyTimeout: 0,
+      maxHeaderSize: MAX_HEADER_BYTES,
+    });
+  }
+
+  /** Whether any byte of an answer to the current request has come. */
+  get answered(): boolean {
+    return (this.#socket?.bytesRead ?? 0) > this.#bytesBefore;
+  }
+
+  async send({ method, url, headers, body }: Request): Promise<Dispatcher.ResponseData> {
+    this.phase = 'response';
+    this.setup = { dnsMs: 0, connectMs: 0, tlsMs: 0 };
+    this.reused = true;
+    this.#bytesBefore = this.#socket?.bytesRead ?? 0;
+    // Plain HTTP is forwarded rather than tunnelled: most proxies tunnel to port 443 only.
+    const forwarder = this.route.context ? undefined : this.route.proxy;
+    const response = await this.#client.request({
+      method,
+      path: (forwarder ? url.origin : '') + url.pathname + url.search,
+      headers: forwarder ? { ...headers, ...forwarder.headers } : headers,
+      body,
+    });
+    // Closing the connection fails a body that nobody is reading.
+    response.body.on('error', () => undefined);
+    if (forwarder && response.statusCode === 407) throw proxyFault(forwarder, 'answered 407');
+    this.phase = 'body';
+    return response;
+  }
+
+  /** Fails whatever is in flight. */
+  close(): void {
+    this.#client.destroy(() => undefined);
+    // The client does not know of a socket that is still connecting.
+    this.#socket?.destroy(new Error('the connection was closed'));
+  }
+
+  #enter(phase: Phase): void {
+    const now = performance.now();
+    const spentMs = now - this.#phaseStarted;
+    if (this.phase === 'dns') this.setup.dnsMs += spentMs;
+    else if (this.phase === 'tls') this.setup.tlsMs += spentMs;
+    else if (this.phase !== 'response') this.setup.connectMs += spentMs;
+    this.phase = phase;
+    this.#phaseStarted = now;
+  }
+
+  #adopt(socket: Socket): Socket {
+    return (this.#socket = socket.on('error', () => undefined));
+  }
+
+  async #open(servername: string | undefined): Promise<Socket> {
+    const { origin, context, proxy, proxyContext } = this.route;
+    const peer = proxy?.url ?? origin;
+    const host = hostOf(peer);
+    this.reused = false;
+    this.#enter(proxy ? 'proxy' : isIP(host) ? 'connect' : 'dns');
+    let socket = this.#adopt(
+      connectTcp({
+        host,
+        port: portOf(peer),
+        noDelay: true,
+        autoSelectFamilyAttemptTimeout: ADDRESS_TIMEOUT_MS,
+      }),
+    );
+    socket.once('lookup', (error) => !error && this.phase === 'dns' && this.#enter('connect'));
+    await once(socket, 'connect');
+
+    if (proxyContext) socket = await this.#secure(socket, host, proxyContext);
+    if (context) {
+      if (proxy) await this.#tunnel(socket, proxy);
+      this.#enter('tls');
+      socket = await this.#secure(socket, servername || hostOf(origin), context);
+    }
+    this.#enter('response');
+    return socket;
+  }
+
+  async #secure(socket: Socket, host: string, secureContext: SecureContext): Promise<Socket> {
+    const secured = this.#adopt(
+      connectTls({
+        socket,
+        host,
+        servername: isIP(host) ? undefined : host,
+        secureContext,
+        ALPNProtocols: ['http/1.1'],
+        // Whatever NODE_TLS_REJECT_UNAUTHORIZED says: a bad certificate stops people too.
+        rejectUnauthorized: true,
+      }),
+    );
+    await once(secured, 'secureConnect');
+    return secured;
+  }
+
+  async #tunnel(socket: Socket, proxy: Proxy): Promise<void> {
+    this.#enter('tunnel');
+    const authority = `${this.route.origin.hostname}:${portOf(this.route.origin)}`;
+    const request = httpRequest({
+      method: 'CONNECT',
+      path: authority,
+      headers: { host: authority, connection: 'keep-alive', ...proxy.headers },
+      createConnection: () => socket,
+    });
+    const [{ statusCode = 0 }] = (await once(request.end(), 'connect')) as [IncomingMessage];
+    if (GATEWAY_STATUSES.has(statusCode)) {
+      throw new StepFailure('connect', `could not be reached by the proxy, which answered ${statusCode}`);
+    }
+    if (statusCode < 200 || statusCode > 299) throw proxyFault(proxy, `answered ${statusCode}`);
+  }
+}

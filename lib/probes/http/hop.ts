@@ -1,0 +1,127 @@
+import type { Readable } from 'node:stream';
+import { setImmediate } from 'node:timers/promises';
+import { formatMs } from '../../journey/duration.js';
+import { messageOf, MonitorError, StepFailure } from '../../journey/failure.js';
+import type { Exchange, RunScope, Timings } from '../../journey/probe.js';
+import { readBody } from './body.js';
+import type { Connection } from './connection.js';
+import type { Cookies } from './cookies.js';
+import { about, classify, type Fault, timedOut } from './faults.js';
+import { REDIRECT_STATUSES } from './options.js';
+import type { Pool } from './pool.js';
+import { describe, type Request } from './request.js';
+
+export interface HopContext {
+  scope: RunScope;
+  pool: Pool;
+  cookies: Cookies;
+  signal: AbortSignal;
+  /** When the call began, by `performance.now()`. */
+  started: number;
+  follow: boolean;
+  maxBytes: number;
+}
+
+export interface Answer {
+  status: number;
+  headers: Record<string, string>;
+  body: Buffer;
+  timings: Timings;
+  /** Set for a redirect that is to be followed, whose body is then not read. */
+  location?: string;
+}
+
+type RawHeaders = Record<string, string | string[]>;
+
+const IDEMPOTENT = new Set(['GET', 'HEAD', 'OPTIONS', 'TRACE', 'PUT', 'DELETE']);
+
+/** A POST cannot be sent twice, so it takes only a socket too fresh for the server's idle timer to close. */
+const UNREPEATABLE_MAX_IDLE_MS = 250;
+
+const NO_TIME: Timings = { dnsMs: 0, connectMs: 0, tlsMs: 0, firstByteMs: 0, totalMs: 0 };
+
+function joinRepeats(raw: RawHeaders): Record<string, string> {
+  const headers: Record<string, string> = {};
+  for (const [name, value] of Object.entries(raw)) {
+    headers[name] = Array.isArray(value) ? value.join(name === 'set-cookie' ? '\n' : ', ') : value;
+  }
+  return headers;
+}
+
+/** Nobody sees a redirect's body, so it gets one turn of the event loop to end and leave the socket usable. */
+async function skipBody(body: Readable): Promise<Buffer> {
+  body.resume();
+  await setImmediate();
+  return Buffer.alloc(0);
+}
+
+async function exchangeOn(connection: Connection, request: Request, context: HopContext): Promise<Answer> {
+  const { scope, pool, cookies, signal } = context;
+  const began = performance.now();
+  const timings = { ...NO_TIME };
+  const exchange = exchangeFor(request, timings);
+  let stopped: Fault | undefined;
+  const stop = (): void => {
+    stopped = timedOut(connection, formatMs(performance.now() - context.started));
+    pool.discard(connection);
+  };
+  signal.addEventListener('abort', stop);
+  try {
+    const response = await connection.send(request);
+    timings.firstByteMs = performance.now() - began;
+    const status = (exchange.status = response.statusCode);
+    const raw = (exchange.responseHeaders = response.headers as RawHeaders);
+    const headers = joinRepeats(raw);
+    cookies.store(request.url, raw['set-cookie']);
+
+    const location = context.follow && REDIRECT_STATUSES.has(status) ? [raw.location].flat()[0] : undefined;
+    const body = await (location === undefined
+      ? readBody(response.body, headers['content-encoding'], context.maxBytes)
+      : skipBody(response.body));
+    if (stopped) throw stopped;
+    exchange.bodyBytes = body.length;
+    if (response.body.readableEnded) pool.release(connection);
+    else pool.discard(connection);
+    return { status, headers, body, timings, location };
+  } catch (error) {
+    const fault = stopped ?? classify(error, connection);
+    exchange.error = fault.message;
+    pool.discard(connection);
+    throw fault;
+  } finally {
+    signal.removeEventListener('abort', stop);
+    Object.assign(timings, connection.setup, { totalMs: performance.now() - began });
+    scope.record(exchange);
+  }
+}
+
+function exchangeFor({ method, url, headers }: Request, timings: Timings): Exchange {
+  return { startedAt: Date.now(), method, url: url.href, requestHeaders: headers, timings };
+}
+
+function connectionFor(request: Request, { scope, pool, signal }: HopContext, maxIdleMs: number): Connection {
+  if (signal.aborted) throw new StepFailure('timeout', 'was not sent, because its time was up');
+  try {
+    return pool.take(request.url, maxIdleMs);
+  } catch (error) {
+    scope.record({ ...exchangeFor(request, NO_TIME), error: messageOf(error) });
+    throw error;
+  }
+}
+
+/** Sends one request, reads its answer and records both. */
+export async function sendHop(request: Request, context: HopContext): Promise<Answer> {
+  const repeatable = IDEMPOTENT.has(request.method);
+  try {
+    const connection = connectionFor(request, context, repeatable ? Infinity : UNREPEATABLE_MAX_IDLE_MS);
+    return await exchangeOn(connection, request, context).catch((fault: unknown) => {
+      // A server may close an idle socket just as a request leaves. A browser then sends it again, too.
+      const dropped = fault instanceof StepFailure && fault.kind === 'connect';
+      if (!dropped || !repeatable || !connection.reused || connection.answered) throw fault;
+      return exchangeOn(connectionFor(request, context, 0), request, context);
+    });
+  } catch (error) {
+    if (!(error instanceof StepFailure || error instanceof MonitorError)) throw error;
+    throw about(describe(request, context.scope.redactor), error);
+  }
+}

@@ -62,3 +62,19 @@ export const firstAttempt = (run: Run): Attempt => run.earlierAttempts?.[0] ?? r
 
 export const failedStep = (attempt: Attempt): StepResult | undefined =>
   attempt.steps.find((step) => step.failure);
+
+/** Stands for a run that the monitor could not even start. */
+export function erroredRun(run: Pick<Run, 'canary' | 'trigger' | 'rollout' | 'arm'>, error: string): Run {
+  const startedAt = new Date().toISOString();
+  return {
+    formatVersion: 1,
+    ...run,
+    id: crypto.randomUUID(),
+    startedAt,
+    attempts: 1,
+    status: 'error',
+    durationMs: 0,
+    steps: [],
+    error,
+  };
+}

@@ -1,0 +1,62 @@
+import { z } from 'zod';
+import { abortingAlarms, redAlarmReader } from '../aws/red-alarms.js';
+import { messageOf } from '../journey/failure.js';
+import type { AbortResult } from '../rollout/abort.js';
+import { onAlarm, sweep } from '../rollout/policy.js';
+import type { Rollout } from '../rollout/rollout.js';
+import { openRollout } from '../routers/open-rollout.js';
+import { deployedBackend } from './backend.js';
+import { type Handler, parseEvent } from './lambda.js';
+import type { RolloutSettings } from './settings.js';
+
+const timeSchema = z.string().transform(Date.parse).pipe(z.number());
+
+const eventSchema = z.union([
+  z.object({ trigger: z.literal('sweep') }),
+  z.object({
+    alarmData: z.object({
+      alarmName: z.string(),
+      state: z.object({ value: z.string(), timestamp: timeSchema }),
+    }),
+  }),
+]);
+
+export function createAbortHandler(settings: RolloutSettings, config?: unknown): Handler {
+  const backend = deployedBackend(settings, config);
+  const { environment } = backend;
+  const rollouts = Object.keys(environment.rollouts).map((name) => openRollout(name, backend));
+  const readRedAlarms = redAlarmReader(environment);
+
+  async function handle(
+    rollout: Rollout,
+    event: z.infer<typeof eventSchema>,
+  ): Promise<AbortResult | undefined> {
+    if ('trigger' in event) return sweep(rollout, () => readRedAlarms(rollout.config.canaries));
+    const { alarmName, state } = event.alarmData;
+    const alarm = abortingAlarms(environment, rollout.config.canaries).get(alarmName);
+    return alarm && state.value === 'ALARM'
+      ? onAlarm(rollout, { ...alarm, since: state.timestamp })
+      : undefined;
+  }
+
+  return async (input) => {
+    const event = parseEvent(eventSchema, input, '{"trigger":"sweep"}');
+    const faults: string[] = [];
+    // One rollout's fault must not keep another from being aborted.
+    const handled = rollouts.map(async (rollout) => {
+      try {
+        const result = await handle(rollout, event);
+        if (result?.outcome === 'failed') faults.push(`${rollout.name}: ${result.reason}`);
+        return result ? [{ rollout: rollout.name, ...result }] : [];
+      } catch (error) {
+        faults.push(`${rollout.name}: ${messageOf(error)}`);
+        return [];
+      }
+    });
+    const results = (await Promise.all(handled)).flat();
+    console.log(JSON.stringify({ results }));
+    // The throw makes Lambda try again, and trips the alarm on this function's errors.
+    if (faults.length > 0) throw new Error(faults.join('\n'));
+    return { results };
+  };
+}

@@ -1,0 +1,30 @@
+import { announceTo } from '../aws/announce.js';
+import { remoteProbe } from '../aws/remote-probe.js';
+import type { Config } from '../project/config.js';
+import type { Backend } from '../routers/open-rollout.js';
+import { awsStore } from '../store/aws.js';
+import { variable, warn } from './lambda.js';
+import type { RolloutSettings } from './settings.js';
+
+/** @param config the config file's own export, since a custom router's functions cannot travel as JSON. */
+export function deployedBackend(
+  { environment: settings, canaries }: RolloutSettings,
+  config: unknown,
+): Backend {
+  const environment = structuredClone(settings);
+  for (const [name, { router }] of Object.entries(environment.rollouts)) {
+    if (router?.type !== 'custom') continue;
+    const written = (config as Config | undefined)?.environments[environment.name]?.rollouts?.[name]?.router;
+    if (written?.type !== 'custom')
+      throw new Error(`The bundled config has no custom router for rollout "${name}".`);
+    Object.assign(router, { read: written.read, write: written.write });
+  }
+  return {
+    environment,
+    canaries,
+    store: awsStore(environment, { table: variable('table'), bucket: variable('bucket') }),
+    probe: remoteProbe(environment),
+    announce: announceTo(variable('topic'), environment),
+    warn,
+  };
+}

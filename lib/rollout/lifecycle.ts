@@ -1,0 +1,110 @@
+import { toMs } from '../journey/duration.js';
+import { messageOf } from '../journey/failure.js';
+import { formatShare } from './notice.js';
+import {
+  archive,
+  currentRecord,
+  finished,
+  freshRecord,
+  isHeldOpen,
+  iso,
+  isOpen,
+  type RolloutRecord,
+  type Stored,
+} from './record.js';
+import type { Rollout } from './rollout.js';
+import type { RouterState } from './router.js';
+import { readRouter } from './steer.js';
+
+export interface Standing {
+  /** Only an active rollout may be aborted: after promotion, the old version may be gone. */
+  active: boolean;
+  router?: RouterState;
+  /** Absent when there has been no release, or when the store is down. */
+  record?: RolloutRecord;
+}
+
+export const isUnderWay = (router: RouterState | undefined): boolean =>
+  router !== undefined && router.share > 0 && router.share < 100;
+
+async function look(rollout: Rollout, stored: Stored<RolloutRecord> | undefined): Promise<Standing> {
+  const router = rollout.router && (await readRouter(rollout.router, rollout.clock));
+  const record = stored?.value;
+  return { active: isUnderWay(router) || isHeldOpen(record, rollout.clock.now()), router, record };
+}
+
+/** Where the rollout stands. It changes nothing. */
+export async function standingOf(rollout: Rollout): Promise<Standing> {
+  return look(rollout, await currentRecord(rollout.store).read());
+}
+
+/** Lets work go on without the store: the router's own state is enough to justify an abort. */
+export function despiteStore<T>(rollout: Rollout, work: Promise<T>): Promise<T | undefined> {
+  return work.catch((error: unknown) => {
+    rollout.warn(`The record of rollout "${rollout.name}" is out of reach: ${messageOf(error)}`);
+    return undefined;
+  });
+}
+
+/** Where the rollout stands, with its record opened or closed to match the router. */
+export async function reconcile(rollout: Rollout): Promise<Standing> {
+  const current = currentRecord(rollout.store);
+  // The record is read first, so that a write based on an outdated share is refused.
+  const stored = await despiteStore(rollout, current.read());
+  const standing = await look(rollout, stored);
+  const next = stored && nextRecord(standing, rollout.clock.now());
+  if (!next) return standing;
+
+  const replace = async (): Promise<RolloutRecord | undefined> => {
+    if (next.id !== stored.value?.id) await archive(rollout.store, stored.value);
+    return (await current.replace(stored.revision, next)) ? next : (await current.read()).value;
+  };
+  return { ...standing, record: await despiteStore(rollout, replace()) };
+}
+
+function nextRecord({ active, router, record }: Standing, now: number): RolloutRecord | undefined {
+  const share = formatShare(router?.share ?? 0);
+  if (active)
+    return isOpen(record) ? undefined : freshRecord(record, now, `The router shows a share of ${share}.`);
+  if (record?.status !== 'active') return undefined;
+  return finished(
+    record,
+    now,
+    record.openUntil ? 'Nobody finished it before it expired.' : `The router shows a share of ${share}.`,
+  );
+}
+
+/** A step that the rollout's state does not allow. */
+export class RolloutRefusal extends Error {}
+
+/** Opens a rollout for a new release, whose evidence starts afresh. */
+export async function startRollout(rollout: Rollout, text: string): Promise<RolloutRecord> {
+  const now = rollout.clock.now();
+  const openUntil = iso(now + toMs(rollout.config.expiresAfter));
+  const { value } = await currentRecord(rollout.store).update(async (record) => {
+    if (record?.status === 'aborting') {
+      throw new RolloutRefusal(
+        `An abort of "${rollout.name}" is not complete. Complete it with: pitbird rollout abort ${rollout.name}`,
+      );
+    }
+    await archive(
+      rollout.store,
+      isOpen(record) ? finished(record, now, 'A new release took its place.') : record,
+    );
+    return { ...freshRecord(record, now, text), openUntil };
+  });
+  return value!;
+}
+
+/** Closes the rollout, or only the release with this id. The weights stay as they are. */
+export async function finishRollout(
+  rollout: Rollout,
+  text: string,
+  id?: string,
+): Promise<RolloutRecord | undefined> {
+  const { value } = await currentRecord(rollout.store).update((record) => {
+    const closes = id === undefined ? isOpen(record) : record?.id === id && record.status === 'active';
+    return record && closes ? finished(record, rollout.clock.now(), text) : undefined;
+  });
+  return value;
+}

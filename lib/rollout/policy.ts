@@ -1,0 +1,77 @@
+import { toMs } from '../journey/duration.js';
+import { abort, type AbortResult, hold, inactive } from './abort.js';
+import { probeArm, probeUnlessFlaky } from './compare-arms.js';
+import { reconcile, type Standing } from './lifecycle.js';
+import { exhibitOf, type Grounds } from './notice.js';
+import { deliver } from './paging.js';
+import { hasPins, type Rollout } from './rollout.js';
+import { type RedAlarm, weighAlarm } from './weigh-alarm.js';
+
+/** A notice this old is no longer being sent by whoever recorded it. */
+const ORPHANED_MS = toMs('30s');
+
+/** Applies the abort policy to an alarm that has turned red. */
+export async function onAlarm(rollout: Rollout, alarm: RedAlarm): Promise<AbortResult> {
+  return act(rollout, await reconcile(rollout), () => Promise.resolve([alarm]));
+}
+
+/** Runs each minute, because an alarm calls nobody while it stays red, and a function can die mid-abort. */
+export async function sweep(rollout: Rollout, redAlarms: () => Promise<RedAlarm[]>): Promise<AbortResult> {
+  const standing = await reconcile(rollout);
+  const result = await act(rollout, standing, redAlarms);
+  const orphan = standing.record?.unannounced;
+  if (orphan && rollout.clock.now() - Date.parse(orphan.at) > ORPHANED_MS) await deliver(rollout, orphan);
+  return result;
+}
+
+async function act(
+  rollout: Rollout,
+  standing: Standing,
+  redAlarms: () => Promise<RedAlarm[]>,
+): Promise<AbortResult> {
+  const unfinished = standing.record?.status === 'aborting' && standing.record.abort;
+  if (unfinished) return abortIfStableIsFit(rollout, standing, unfinished);
+  if (!standing.active) return inactive(rollout, standing);
+
+  const decisions = [];
+  for (const alarm of await redAlarms()) {
+    const decision = await weighAlarm(rollout, standing.record, alarm);
+    if (decision.action === 'abort') return abortIfStableIsFit(rollout, standing, decision, alarm.canary);
+    decisions.push(decision);
+  }
+  const held = decisions.find((decision) => decision.action === 'hold');
+  if (held) return hold(rollout, standing, held.cause, groundsOf(held));
+  const { reason = 'No alarm is red.', runs = [] } = decisions[0] ?? {};
+  return { outcome: 'unfounded', reason, runs, share: standing.router?.share, caveats: [] };
+}
+
+const groundsOf = ({ reason, runs, stableFailedToo }: Grounds): Grounds => ({
+  reason,
+  runs,
+  stableFailedToo,
+});
+
+/**
+ * Aborts, unless some journey fails on stable and passes on the candidate: the release may be the fix for
+ * it. `checked` names a canary whose arms were just compared.
+ */
+export async function abortIfStableIsFit(
+  rollout: Rollout,
+  standing: Standing,
+  grounds: Grounds,
+  checked?: string,
+): Promise<AbortResult> {
+  const movesUsers = hasPins(rollout) && standing.active && (standing.router?.share ?? 0) > 0;
+  const unchecked = movesUsers ? rollout.canaries.filter(({ name }) => name !== checked) : [];
+  // One canary at a time, since two may share a test account.
+  for (const { name } of unchecked) {
+    const stable = await probeUnlessFlaky(rollout, name, 'stable');
+    const candidate = stable.status === 'failed' ? await probeArm(rollout, name, 'candidate') : undefined;
+    if (candidate?.status !== 'passed') continue;
+    return hold(rollout, standing, 'stable-failing', {
+      reason: `"${name}" fails on stable and passes on the candidate, so an abort would send users to the broken version. The abort was for this: ${grounds.reason}`,
+      runs: [exhibitOf(stable), exhibitOf(candidate), ...grounds.runs],
+    });
+  }
+  return abort(rollout, standing, groundsOf(grounds));
+}

@@ -1,0 +1,41 @@
+import type { Clock } from '../journey/clock.js';
+import type { Arm, Run, Trigger } from '../journey/result.js';
+import type { Environment, RolloutConfig } from '../project/config.js';
+import type { CanarySummary } from '../project/project.js';
+import type { RolloutStore, RunStore } from '../store/store.js';
+import type { Notice } from './notice.js';
+import type { Router } from './router.js';
+
+export interface ProbeRequest {
+  canary: string;
+  trigger: Exclude<Trigger, 'schedule'>;
+  /** Names a pin, and never carries one: pins come from the config alone. */
+  pinned?: { rollout: string; arm: Arm };
+  slot?: number;
+  signal?: AbortSignal;
+}
+
+/** Runs a canary once, here or in its function. It never rejects: the monitor's faults are `error` runs. */
+export type Probe = (request: ProbeRequest) => Promise<Run>;
+
+/** One rollout of the config, with all that it takes to watch and to steer it. */
+export interface Rollout {
+  name: string;
+  config: RolloutConfig;
+  canaries: CanarySummary[];
+  router?: Router;
+  store: RolloutStore;
+  runsSince: RunStore['runsSince'];
+  probe: Probe;
+  announce: (notice: Notice) => Promise<void>;
+  /** For a fault that must not stop the work at hand. */
+  warn: (text: string) => void;
+  clock: Clock;
+}
+
+export const hasPins = ({ config }: Rollout): boolean => Boolean(config.candidate && config.stable);
+
+export const rolloutsOf = (environment: Environment, canary: string): string[] =>
+  Object.entries(environment.rollouts)
+    .filter(([, { canaries }]) => canaries.includes(canary))
+    .map(([name]) => name);

@@ -1,0 +1,29 @@
+import { withTimeout } from '../journey/clock.js';
+import { messageOf } from '../journey/failure.js';
+import type { Run } from '../journey/result.js';
+import type { RunOutcome } from '../journey/runner.js';
+import type { RunStore } from './store.js';
+
+const SAVE_MS = 4000;
+
+/** Stores a run and its evidence. A store that is down is reported, and changes no result. */
+export async function keepRun(
+  store: RunStore,
+  { run, evidence }: RunOutcome,
+  warn: (text: string) => void,
+): Promise<Run> {
+  const attempt = <T>(subject: string, save: () => Promise<T>): Promise<T | undefined> =>
+    withTimeout('The store', SAVE_MS, save).catch((error: unknown) => {
+      warn(`${subject} ${run.id} of "${run.canary}" could not be stored: ${messageOf(error)}`);
+      return undefined;
+    });
+  const location =
+    evidence && (await attempt('The evidence of run', () => store.saveEvidence(run, evidence)));
+  const kept = location ? { ...run, evidence: location } : run;
+  await attempt('Run', () => store.saveRun(kept));
+  return kept;
+}
+
+/** Sorts by time, and is a valid file name everywhere. */
+export const evidenceFolder = (run: Run): string =>
+  `${run.canary}/${run.startedAt.replace(/:|\.\d+/g, '')}-${run.id.slice(0, 8)}`;

@@ -27,12 +27,14 @@ const tooLarge = (maxBytes: number): StepFailure =>
 /** Outermost first. Like a browser, it passes over names that are no compression, such as `utf-8`. */
 function decodersFor(contentEncoding: string): OpenDecoder[] {
   const names = contentEncoding.toLowerCase().split(/\s*,\s*/);
-  if (names.length > MAX_ENCODINGS || names.includes('zstd') || names.includes('compress')) {
+  // Called at the first byte, so that an empty body may claim anything.
+  const refuse = (): never => {
     throw new StepFailure('body', 'answered with a content-encoding that cannot be decoded', {
       expected: `gzip, deflate or br, at most ${MAX_ENCODINGS} deep`,
       actual: contentEncoding,
     });
-  }
+  };
+  if (names.length > MAX_ENCODINGS || names.includes('zstd') || names.includes('compress')) return [refuse];
   return names.reverse().flatMap((name) => DECODERS.get(name) ?? []);
 }
 
@@ -40,6 +42,7 @@ async function* decode(source: Chunks, open: OpenDecoder, maxBytes: number): Chu
   const chunks = source[Symbol.asyncIterator]();
   const first = await chunks.next();
   if (first.done) return;
+  const decoder = open(first.value);
 
   // Input is limited too, since an endless stream can decode to nothing. Compression may add a little.
   async function* input(): Chunks {
@@ -54,7 +57,7 @@ async function* decode(source: Chunks, open: OpenDecoder, maxBytes: number): Chu
     }
   }
   // An error also destroys the decoder, and so reaches whoever reads it.
-  yield* pipeline(Readable.from(input(), { objectMode: false }), open(first.value), () => undefined);
+  yield* pipeline(Readable.from(input(), { objectMode: false }), decoder, () => undefined);
 }
 
 /** Decompresses as the body comes, and stops at the limit, so that neither a bomb nor an endless body fills memory. */

@@ -16,14 +16,10 @@ function keepHeaders(request: Request, keep: (name: string, value: string) => bo
 }
 
 /** Sites often copy the whole query into a redirect. Edits the raw text, to leave the rest as it came. */
-function stripPinnedQuery(url: URL, pinned: Record<string, string>): void {
-  const isPinned = (pair: string): boolean =>
-    [...new URLSearchParams(pair)].some(([name, value]) => pinned[name] === value);
-  url.search = url.search
-    .slice(1)
-    .split('&')
-    .filter((pair) => !isPinned(pair))
-    .join('&');
+function stripQuery(url: URL, strip: (name: string, value: string) => boolean): void {
+  const pairs = url.search.slice(1).split('&');
+  const kept = pairs.filter((pair) => ![...new URLSearchParams(pair)].some((entry) => strip(...entry)));
+  if (kept.length < pairs.length) url.search = kept.join('&');
 }
 
 /** Node reads headers as Latin-1; browsers take a location's bytes as they are. */
@@ -67,12 +63,16 @@ export class Redirects {
     }
     if (target.isFirstParty(url)) return next;
 
-    if (target.pin.query) stripPinnedQuery(url, target.pin.query);
+    stripQuery(url, (name, value) => target.pin.query?.[name] === value);
     if (url.origin === sent.url.origin) return next;
 
     const holdsSecret = (text: string): boolean => redactor.redact(text) !== text;
     const marks = target.marksFor(sent)?.headers ?? {};
     keepHeaders(next, (name, value) => !(name in marks) && !holdsSecret(value));
+    stripQuery(
+      url,
+      (name, value) => sent.url.searchParams.getAll(name).includes(value) && holdsSecret(value),
+    );
     if (next.body && holdsSecret(next.body.toString())) {
       throw refuse(
         `redirects a body that holds a secret to ${url.origin}: if that is yours, add it to origins`,

@@ -8,7 +8,7 @@ const pins = {
   versionHeader: 'x-version',
 };
 
-const localShop = `http://127.0.0.1:${process.env.PORT ?? 4280}`;
+const localShop = 'http://127.0.0.1:4280';
 const elb = 'arn:aws:elasticloadbalancing:us-east-1:111122223333';
 
 export default defineConfig({
@@ -19,6 +19,17 @@ export default defineConfig({
       baseUrl: localShop,
       vars,
       secrets: { password: { env: 'SHOP_PASSWORD' } },
+      rollouts: {
+        web: {
+          canaries: ['orders', 'checkout'],
+          ...pins,
+          router: {
+            type: 'custom',
+            read: async () => Number(await (await fetch(`${localShop}/_proxy/share`)).text()),
+            write: (share) => fetch(`${localShop}/_proxy/share`, { method: 'PUT', body: String(share) }),
+          },
+        },
+      },
     },
     staging: {
       regions: ['us-east-1'],

@@ -4,7 +4,7 @@ import { messageOf } from '../journey/failure.js';
 import type { AbortResult } from '../rollout/abort.js';
 import { onAlarm, sweep } from '../rollout/policy.js';
 import type { Rollout } from '../rollout/rollout.js';
-import { openRollout } from '../routers/open-rollout.js';
+import { openRollout } from '../backend/backend.js';
 import { deployedBackend } from './backend.js';
 import { type Handler, parseEvent } from './lambda.js';
 import type { RolloutSettings } from './settings.js';

@@ -1,7 +1,7 @@
 import { announceTo } from '../aws/announce.js';
 import { remoteProbe } from '../aws/remote-probe.js';
 import type { Config } from '../project/config.js';
-import type { Backend } from '../routers/open-rollout.js';
+import type { Backend } from '../backend/backend.js';
 import { awsStore } from '../store/aws.js';
 import { variable, warn } from './lambda.js';
 import type { RolloutSettings } from './settings.js';

@@ -3,7 +3,7 @@ import type { Environment } from '../project/config.js';
 import { type CanarySummary, pick } from '../project/project.js';
 import type { Rollout } from '../rollout/rollout.js';
 import type { Store } from '../store/store.js';
-import { kindOf } from './index.js';
+import { kindOf } from '../routers/index.js';
 
 /** Where rollouts are driven from: this process with its files, or the deployed functions and their table. */
 export interface Backend extends Pick<Rollout, 'probe' | 'announce' | 'warn'> {

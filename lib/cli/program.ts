@@ -1,0 +1,76 @@
+import { Command } from 'commander';
+import { httpUrlSchema } from '../project/fields.js';
+import type { ExitCode } from './exit-codes.js';
+import { matching, wholeNumber } from './flags.js';
+import type { Terminal } from './terminal.js';
+
+export interface Invocation {
+  terminal: Terminal;
+  /** Aborts on Ctrl-C. */
+  signal: AbortSignal;
+}
+
+type Action = (invocation: Invocation, ...args: never[]) => Promise<ExitCode>;
+
+/** Each command is imported when it is chosen, so that none pays for another's dependencies. */
+export function buildProgram(invocation: Invocation, done: (code: ExitCode) => void): Command {
+  const run =
+    (load: () => Promise<Action>) =>
+    async (...args: unknown[]): Promise<void> =>
+      done(await (await load())(invocation, ...(args as never[])));
+
+  const program = new Command('pitbird')
+    .description('Synthetic canaries that stop a bad release before people meet it.')
+    .addHelpText(
+      'after',
+      '\nExit codes: 0 passed, 1 failed or aborted, 2 bad usage or config, 3 inconclusive or monitor error.',
+    )
+    .configureOutput({ writeOut: invocation.terminal.print })
+    .exitOverride();
+
+  const command = (parent: Command, usage: string, description: string): Command =>
+    parent
+      .command(usage)
+      .description(description)
+      .option('--env <name>', 'the environment, where the config has several')
+      .option('--json', 'print the result as one JSON document');
+  const remotable = (parent: Command, usage: string, description: string): Command =>
+    command(parent, usage, description).option('--remote', 'use the deployed functions and their state');
+
+  program
+    .command('demo')
+    .description('show the whole loop on this machine, against a small shop')
+    .option('--keep', 'leave the shop running afterwards, to try your own canaries on it')
+    .option(
+      '--port <port>',
+      "the shop's port (default: 4280 with --keep, otherwise any free one)",
+      wholeNumber(65_535),
+    )
+    .option('--json', 'print the result as one JSON document')
+    .action(run(async () => (await import('./commands/demo.js')).demo));
+
+  remotable(program, 'run [canary...]', 'run canaries once (default: all of them)')
+    .option('--base-url <url>', "use this instead of the environment's baseUrl", matching(httpUrlSchema))
+    .option('--repeat <n>', 'run each canary this many times', wholeNumber(1_000_000), 1)
+    .option('--concurrency <n>', 'how many runs go at once', wholeNumber(1000), 1)
+    .action(run(async () => (await import('./commands/run.js')).run));
+
+  const rollout = program.command('rollout').description('show and steer a rollout');
+  const steering = (): Promise<typeof import('./commands/rollout.js')> => import('./commands/rollout.js');
+  remotable(rollout, 'status <rollout>', 'show its share, its state and what has happened').action(
+    run(async () => (await steering()).status),
+  );
+  remotable(
+    rollout,
+    'start <rollout>',
+    'open it for a new release, so that it can be aborted at any share',
+  ).action(run(async () => (await steering()).start));
+  remotable(rollout, 'finish <rollout>', 'close it, leaving the weights as they are').action(
+    run(async () => (await steering()).finish),
+  );
+  remotable(rollout, 'abort <rollout>', 'send users back to stable')
+    .option('--force', 'do not first check that stable works')
+    .action(run(async () => (await steering()).abortNow));
+
+  return program;
+}

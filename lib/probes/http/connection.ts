@@ -2,7 +2,7 @@ import { once } from 'node:events';
 import { type IncomingMessage, request as httpRequest } from 'node:http';
 import { connect as connectTcp, isIP, type Socket } from 'node:net';
 import { connect as connectTls, type SecureContext } from 'node:tls';
-import { Client, type Dispatcher } from 'undici';
+import { Client, type Dispatcher, errors } from 'undici';
 import { StepFailure } from '../../journey/failure.js';
 import { hostOf, portOf, type Proxy, proxyFault } from './proxy.js';
 import type { Request } from './request.js';
@@ -37,6 +37,7 @@ export class Connection {
   idleSince = 0;
   readonly #client: Client;
   #socket?: Socket;
+  #socketError?: Error;
   #bytesBefore = 0;
   #phaseStarted = 0;
 
@@ -67,12 +68,17 @@ export class Connection {
     this.#bytesBefore = this.#socket?.bytesRead ?? 0;
     // Plain HTTP is forwarded rather than tunnelled: most proxies tunnel to port 443 only.
     const forwarder = this.route.context ? undefined : this.route.proxy;
-    const response = await this.#client.request({
-      method,
-      path: (forwarder ? url.origin : '') + url.pathname + url.search,
-      headers: forwarder ? { ...headers, ...forwarder.headers } : headers,
-      body,
-    });
+    const response = await this.#client
+      .request({
+        method,
+        path: (forwarder ? url.origin : '') + url.pathname + url.search,
+        headers: forwarder ? { ...headers, ...forwarder.headers } : headers,
+        body,
+      })
+      .catch((error: unknown) => {
+        // undici reports the close that follows a TLS alert, and loses the alert.
+        throw error instanceof errors.SocketError ? (this.#socketError ?? error) : error;
+      });
     // Closing the connection fails a body that nobody is reading.
     response.body.on('error', () => undefined);
     if (forwarder && response.statusCode === 407) throw proxyFault(forwarder, 'answered 407');
@@ -98,7 +104,10 @@ export class Connection {
   }
 
   #adopt(socket: Socket): Socket {
-    return (this.#socket = socket.on('error', () => undefined));
+    this.#socketError = undefined;
+    return (this.#socket = socket.on('error', (error) => {
+      if (!(error instanceof errors.UndiciError)) this.#socketError ??= error;
+    }));
   }
 
   async #open(servername: string | undefined): Promise<Socket> {

@@ -1,3 +1,5 @@
+import { closeSync, openSync } from 'node:fs';
+import { devNull } from 'node:os';
 import { messageOf, MonitorError, StepFailure } from '../../journey/failure.js';
 import type { Connection, Phase } from './connection.js';
 import { proxyFault } from './proxy.js';
@@ -39,12 +41,22 @@ function detailOf(error: unknown): string {
   return !code || code.startsWith('UND_') || text.includes(code) ? text : `${text} (${code})`;
 }
 
+/** With no file descriptor left, the system's resolver says that the host does not exist. */
+function isOutOfFiles(): boolean {
+  try {
+    closeSync(openSync(devNull, 'r'));
+    return false;
+  } catch (error) {
+    return codesOf(error).some((code) => EXHAUSTED.has(code));
+  }
+}
+
 /** Decides whose fault an error is. The message is to follow the request's name. */
 export function classify(error: unknown, { phase, route }: Connection): Fault {
   if (error instanceof StepFailure || error instanceof MonitorError) return error;
   const codes = codesOf(error);
   const detail = detailOf(error);
-  if (codes.some((code) => EXHAUSTED.has(code))) {
+  if (codes.some((code) => EXHAUSTED.has(code)) || (phase === 'dns' && isOutOfFiles())) {
     return new MonitorError(`the monitor ran out of files or memory: ${detail}`);
   }
   if (codes.some((code) => UNSENDABLE.has(code))) return new MonitorError(`cannot be sent: ${detail}`);

@@ -34,7 +34,7 @@ export class Response implements HttpResponse<unknown> {
 
   get json(): unknown {
     try {
-      return (this.#json ??= { value: JSON.parse(this.text) }).value;
+      return (this.#json ??= { value: JSON.parse(this.text) as unknown }).value;
     } catch {
       // The parser's own message quotes a few characters of the body, which may be part of a secret.
       throw this.failure('assertion', 'answered with a body that is not JSON', {

@@ -12,7 +12,7 @@ import { namespaceOf } from '../telemetry/metrics.js';
 import { canaryBundle } from './bundling/bundles.js';
 import type { Layer } from './chromium-layer.js';
 import { createFunction } from './function.js';
-import { probesCandidate, rolloutsOf } from './rollouts.js';
+import { pinnedCandidates, rolloutsOf } from './rollouts.js';
 import { maxTickAgeSeconds } from './schedules.js';
 import { secretAccess, secretsOf } from './secret-access.js';
 import { itemAccess, type Shared } from './shared.js';
@@ -20,9 +20,9 @@ import { itemAccess, type Shared } from './shared.js';
 const REPORTING_MS = 15_000;
 const DEFAULT_MEMORY_MB = { api: 256, browser: 2048 };
 
-/** During a rollout, the run pinned to the candidate follows in the same invocation. */
+/** A run pinned to each active rollout's candidate follows in the same invocation. */
 export const timeNeededMs = (environment: Environment, canary: CanaryPlan): number =>
-  longestRunMs(canary) * (probesCandidate(environment, canary) ? 2 : 1) + REPORTING_MS;
+  longestRunMs(canary) * (1 + pinnedCandidates(environment, canary)) + REPORTING_MS;
 
 /** The environment without routers, and without the secrets and rollouts of other canaries. */
 function narrow(environment: Environment, canary: CanaryPlan): Environment {

@@ -1,4 +1,4 @@
-import { CfnOutput, Stack } from 'aws-cdk-lib';
+import { Annotations, CfnOutput, Stack } from 'aws-cdk-lib';
 import type { ITable } from 'aws-cdk-lib/aws-dynamodb';
 import type { Function as LambdaFunction } from 'aws-cdk-lib/aws-lambda';
 import type { IBucket } from 'aws-cdk-lib/aws-s3';
@@ -58,6 +58,10 @@ export class Pitbird extends Construct {
       schedules: new Schedules(this, 'Schedules'),
       userCode: new UserCode(project.root, files),
     };
+
+    for (const warning of shared.userCode.warnings) {
+      Annotations.of(this).addWarningV2('pitbird:own-location', warning);
+    }
 
     const chromium = project.canaries.some(({ kind }) => kind === 'browser')
       ? chromiumLayer(this)

@@ -6,8 +6,11 @@ import type { RouterConfig } from '../routers/index.js';
 export const rolloutsOf = (environment: Environment, canary: CanaryPlan): [string, RolloutConfig][] =>
   Object.entries(environment.rollouts).filter(([, rollout]) => rollout.canaries.includes(canary.name));
 
+export const pinnedCandidates = (environment: Environment, canary: CanaryPlan): number =>
+  rolloutsOf(environment, canary).filter(([, rollout]) => rollout.candidate).length;
+
 export const probesCandidate = (environment: Environment, canary: CanaryPlan): boolean =>
-  rolloutsOf(environment, canary).some(([, rollout]) => rollout.candidate);
+  pinnedCandidates(environment, canary) > 0;
 
 export const routersOf = (environment: Environment): RouterConfig[] =>
   Object.values(environment.rollouts).flatMap(({ router }) => router ?? []);

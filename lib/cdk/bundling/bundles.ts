@@ -13,7 +13,7 @@ import { ${factory} } from 'pitbird';
 process.setSourceMapsEnabled(true);
 const settings = JSON.parse(readFileSync(new URL('settings.json', import.meta.url), 'utf8'));
 const exported = ${hasUserCode ? `(await import('./${USER_MODULE}')).default` : 'undefined'};
-export const handler = ${factory}(settings, exported);
+export const handler = ${factory}(settings, exported?.__esModule ? exported.default : exported);
 `;
 
 const assemble = (factory: string, runtime: Bundle, settings: object, userCode?: Bundle): Bundle => [

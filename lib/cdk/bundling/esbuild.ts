@@ -10,6 +10,8 @@ export interface Output {
   text: string;
   /** The packages that it cannot load without, yet does not hold. */
   needs: string[];
+  /** The files that it was built from, relative to the root. */
+  sources: string[];
 }
 
 /** Builds ES modules for Lambda in memory. The result is the same wherever `root` and its packages are. */
@@ -22,6 +24,7 @@ export function buildForLambda(root: string, options: BuildOptions): Output[] {
     outExtension: { '.js': '.mjs' },
     bundle: true,
     platform: 'node',
+    define: { __dirname: 'import.meta.dirname', __filename: 'import.meta.filename' },
     format: 'esm',
     target: 'node24',
     logLevel: 'silent',
@@ -40,6 +43,7 @@ export function buildForLambda(root: string, options: BuildOptions): Output[] {
   return outputFiles.map(({ path, text }) => ({
     name: basename(path),
     text: prefixes.reduce((all, prefix) => all.replaceAll(`${prefix}node_modules/`, 'node_modules/'), text),
+    sources: Object.keys(metafile.outputs[basename(path)]?.inputs ?? {}),
     needs: (metafile.outputs[basename(path)]?.imports ?? [])
       .filter((entry) => entry.external && entry.kind === 'import-statement' && !isBuiltin(entry.path))
       .map((entry) => entry.path),

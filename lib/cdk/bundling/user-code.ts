@@ -1,5 +1,5 @@
-import { realpathSync } from 'node:fs';
-import { relative } from 'node:path';
+import { readFileSync, realpathSync } from 'node:fs';
+import { join, relative } from 'node:path';
 import { USER_CODE_OPTIONS } from '../../project/esbuild-options.js';
 import { UsageError } from '../../project/project.js';
 import { type Bundle, bundleFile } from './asset.js';
@@ -7,9 +7,12 @@ import { buildForLambda, type Output } from './esbuild.js';
 
 export const USER_MODULE = 'user.mjs';
 
+const OWN_SCRIPT = /^(?!.*node_modules\/).*\.[cm]?[jt]s$/;
+const OWN_LOCATION = /import\.meta\.(url|dirname|filename)|__dirname|__filename/;
+
 function build(root: string, files: string[]): Map<string, Output> {
   try {
-    const outputs = buildForLambda(realpathSync(root), {
+    const outputs = buildForLambda(root, {
       ...USER_CODE_OPTIONS,
       entryPoints: files.map((file, index) => ({ in: file, out: String(index) })),
       external: ['pitbird', '@sparticuz/chromium'],
@@ -25,11 +28,14 @@ function build(root: string, files: string[]): Map<string, Output> {
 
 /** A project's own files, each bundled by itself, but in one pass so that shared packages are parsed once. */
 export class UserCode {
+  /** What works on a laptop and probably will not on Lambda. */
+  readonly warnings: string[];
   readonly #bundles = new Map<string, Bundle>();
 
   constructor(root: string, files: string[]) {
     const unique = [...new Set(files)];
-    const outputs = build(root, unique);
+    const realRoot = realpathSync(root);
+    const outputs = build(realRoot, unique);
     const problems: string[] = [];
     for (const [index, file] of unique.entries()) {
       const [code, map] = [outputs.get(`${index}.mjs`), outputs.get(`${index}.mjs.map`)];
@@ -43,6 +49,15 @@ export class UserCode {
       ]);
     }
     if (problems.length > 0) throw new UsageError(problems.join('\n'));
+
+    this.warnings = [...new Set([...outputs.values()].flatMap(({ sources }) => sources))]
+      .filter(
+        (file) => OWN_SCRIPT.test(file) && OWN_LOCATION.test(readFileSync(join(realRoot, file), 'utf8')),
+      )
+      .map(
+        (file) =>
+          `${file} uses its own location, but only what it imports is deployed. If it reads a file beside it, import that file instead.`,
+      );
   }
 
   of(file: string): Bundle {

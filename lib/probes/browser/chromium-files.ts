@@ -21,7 +21,12 @@ const FONTS_CONF = `<?xml version="1.0"?>
 /** Where things are in a layer. Not /opt/lib, from which Node itself would load libraries. */
 export function chromiumPaths(layer: string): Record<'home' | 'executable' | 'libraries' | 'fonts', string> {
   const home = join(layer, 'chromium');
-  return { home, executable: join(home, 'chromium'), libraries: join(home, 'lib'), fonts: join(home, 'fonts') };
+  return {
+    home,
+    executable: join(home, 'chromium'),
+    libraries: join(home, 'lib'),
+    fonts: join(home, 'fonts'),
+  };
 }
 
 /** The contents of the Lambda layer: Chromium, unpacked, so that a cold start need not do it. */
@@ -76,7 +81,7 @@ function unpack(archives: string, layer: string): void {
 
 /** Synthesis is synchronous, and these archives hold only plain files with short names. */
 function untar(archive: Buffer, folder: string): void {
-  for (let offset = 0; archive[offset]; ) {
+  for (let offset = 0; archive[offset];) {
     const field = (start: number, length: number): string =>
       archive.toString('utf8', offset + start, offset + start + length).replace(/\0.*/s, '');
     const [path, size, type] = [join(folder, field(0, 100)), parseInt(field(124, 12), 8), field(156, 1)];

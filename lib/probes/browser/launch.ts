@@ -47,9 +47,11 @@ export async function launch(): Promise<Launched> {
       return await start(chrome, needs, log);
     } catch (error) {
       const said = log.join('\n');
-      if (chrome.shipped && !needs.libraries && /shared libraries|NSS|GLIBC/.test(said)) needs.libraries = true;
+      if (chrome.shipped && !needs.libraries && /shared libraries|NSS|GLIBC/.test(said))
+        needs.libraries = true;
       else if (needs.sandbox && /sandbox|namespace/i.test(said)) needs.sandbox = false;
-      else throw new Error(`${chrome.executable}: ${said.slice(0, 500) || messageOf(error)}`, { cause: error });
+      else
+        throw new Error(`${chrome.executable}: ${said.slice(0, 500) || messageOf(error)}`, { cause: error });
     }
   }
 }
@@ -74,7 +76,11 @@ async function start(
     const flags = await puppeteer.defaultArgs({
       headless: chrome.shipped ? 'shell' : true,
       userDataDir: join(folder, 'profile'),
-      args: [...FLAGS, ...(chrome.shipped ? SHIPPED_FLAGS : []), ...(needs.sandbox ? [] : ['--no-sandbox', '--no-zygote'])],
+      args: [
+        ...FLAGS,
+        ...(chrome.shipped ? SHIPPED_FLAGS : []),
+        ...(needs.sandbox ? [] : ['--no-sandbox', '--no-zygote']),
+      ],
     });
     // Only a shell can forbid core dumps, a few of which would fill Lambda's disk.
     const script = 'ulimit -c 0; cd "$TMPDIR" && exec "$0" "$@" 2>stderr';

@@ -25,7 +25,11 @@ export async function watchTargets(
       }
       session.send('Runtime.runIfWaitingForDebugger').catch(ignore);
     });
-    return parent.send('Target.setAutoAttach', { autoAttach: true, waitForDebuggerOnStart: true, flatten: true });
+    return parent.send('Target.setAutoAttach', {
+      autoAttach: true,
+      waitForDebuggerOnStart: true,
+      flatten: true,
+    });
   };
   const root = await browser.target().createCDPSession();
   await attachChildren(root);

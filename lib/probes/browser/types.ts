@@ -27,7 +27,7 @@ export interface Ui {
   /** Waits until nothing that matches the target is visible. */
   gone(target: UiTarget, options?: UiOptions): Promise<void>;
   /** For the rest of the run, a blocked request to this host does not fail a step. */
-  tolerate(host: string): void;
+  tolerate(host: string): Promise<void>;
 }
 
 /** What the steps of a browser canary are given besides the usual. */

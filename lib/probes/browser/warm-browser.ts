@@ -26,8 +26,8 @@ async function start(): Promise<WarmBrowser> {
   }
 }
 
-export function isAnswering({ root }: WarmBrowser): Promise<boolean> {
-  return withTimeout('Chrome', ANSWER_MS, () => root.send('Browser.getVersion')).then(
+export function isAnswering({ root }: WarmBrowser, withinMs = ANSWER_MS): Promise<boolean> {
+  return withTimeout('Chrome', withinMs, () => root.send('Browser.getVersion')).then(
     () => true,
     () => false,
   );
@@ -44,9 +44,15 @@ export async function warmBrowser(): Promise<WarmBrowser> {
         : new MonitorError(`The browser did not start. ${messageOf(error)}`);
     });
     if (await isAnswering(browser)) return browser;
-    if (warm === current) await closeBrowser();
+    await retire(browser);
   }
   throw new MonitorError('The browser stopped as soon as it had started: check that it has enough memory.');
+}
+
+/** Ends a browser that misbehaves, unless another run has replaced it already. */
+export async function retire(browser: WarmBrowser): Promise<void> {
+  const current = warm;
+  if ((await current?.catch(ignore)) === browser && warm === current) await closeBrowser();
 }
 
 /** Ends the shared browser, if there is one. A later run starts another. */

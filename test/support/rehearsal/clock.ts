@@ -1,0 +1,19 @@
+import { writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+
+/** Shares the stand-ins' clock with child processes, through a file that holds its offset. */
+export function shareClock(clock, folder) {
+  const file = join(folder, 'clock');
+  const publish = (flag) => writeFileSync(file, new Float64Array([clock.offsetMs]), { flag });
+  publish('w');
+  return {
+    nodeArguments: ['--import', new URL('shift-clock.js', import.meta.url).href],
+    env: { REHEARSAL_CLOCK: file },
+    /** Jumps to the start of the next minute. */
+    nextMinute() {
+      clock.offsetMs += 60_000 - (clock.now() % 60_000);
+      // In place, so that a reader never finds the file empty.
+      publish('r+');
+    },
+  };
+}

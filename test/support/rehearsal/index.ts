@@ -1,0 +1,83 @@
+import { mkdtempSync, rmSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { startAws } from '../aws/index.js';
+import { shareClock } from './clock.js';
+import { createResources } from './resources.js';
+import { runProgram } from './synthesize.js';
+
+export { synthesize } from './synthesize.js';
+
+/** Deploys what `synthesize` gave into fresh stand-ins. Nothing happens until a test lets minutes pass. */
+export async function deploy({ root, stacks, assets }) {
+  const aws = await startAws();
+  // Short, because Chromium puts a socket in its temporary folder.
+  const folder = mkdtempSync(join(tmpdir(), 'pb-'));
+  const sharedClock = shareClock(aws.clock, folder);
+  const [schedules, tables, logs, cleanups] = [[], [], [], []];
+  const [roles, layers] = [new Map(), new Map()];
+  const stage = {
+    aws,
+    clock: aws.clock,
+    sharedClock,
+    folder,
+    assets,
+    schedules,
+    tables,
+    logs,
+    cleanups,
+    roles,
+    layers,
+  };
+  const regions = stacks.map(({ region }) => aws.region(region));
+  let age = 0;
+
+  async function close() {
+    await Promise.all(cleanups.map((cleanup) => cleanup()));
+    rmSync(folder, { recursive: true, force: true, maxRetries: 5 });
+    await aws.close();
+  }
+
+  /** Fires the schedules that are due and waits for their work; then the minute ends, and alarms act on it. */
+  async function passMinute() {
+    const due = schedules.filter(({ enabled, everyMinutes }) => enabled && age % everyMinutes === 0);
+    for (const schedule of due) await schedule.fire(aws.clock.now());
+    await aws.settled();
+    age++;
+    sharedClock.nextMinute();
+    for (const { cloudwatch, lambda } of regions) {
+      lambda.retryDue();
+      cloudwatch.evaluateAlarms();
+    }
+    await aws.settled();
+  }
+
+  sharedClock.nextMinute();
+  try {
+    for (const stack of stacks) await createResources(stack, stage);
+  } catch (error) {
+    await close();
+    throw error;
+  }
+
+  return {
+    aws,
+    /** `{ functionName, enabled, fire(scheduledMs) }` for each. Turn `enabled` off to silence one. */
+    schedules,
+    /** `{ name, text }` for each invocation. */
+    logs,
+    async passMinutes(count) {
+      for (let i = 0; i < count; i++) await passMinute();
+    },
+    /** The home region's table. */
+    items: () => regions[0].dynamodb.items(tables[0]),
+    /** Runs the CLI in the project, as an administrator. */
+    cli: (...args) =>
+      runProgram('bin/pitbird.ts', args, {
+        cwd: root,
+        env: { ...aws.env, ...sharedClock.env },
+        nodeArguments: sharedClock.nodeArguments,
+      }),
+    close,
+  };
+}

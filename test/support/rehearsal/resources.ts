@@ -1,0 +1,97 @@
+import { ACCOUNT } from '../aws/index.js';
+import { addPermission, createFunction } from './functions.js';
+import { dependenciesOf, resolver } from './intrinsics.js';
+import { createSchedule } from './scheduler.js';
+
+/** Each creates a resource from its resolved properties, and gives its `Ref` and attributes where it has any. */
+const RESOURCES = {
+  'AWS::CDK::Metadata': () => {},
+  'AWS::CloudWatch::Dashboard': ({ DashboardName, DashboardBody }, _, name) => {
+    JSON.parse(DashboardBody);
+    return { Ref: DashboardName ?? name };
+  },
+  'AWS::CloudWatch::Alarm'(properties, { services, arn }) {
+    services.cloudwatch.putAlarm(properties);
+    return { Ref: properties.AlarmName, Arn: arn('cloudwatch', `alarm:${properties.AlarmName}`) };
+  },
+  async 'AWS::DynamoDB::Table'(
+    { KeySchema, AttributeDefinitions, GlobalSecondaryIndexes },
+    stage,
+    TableName,
+  ) {
+    await stage.services.dynamodb.createTable({
+      TableName,
+      KeySchema,
+      AttributeDefinitions,
+      GlobalSecondaryIndexes,
+    });
+    stage.tables.push(TableName);
+    return { Ref: TableName, Arn: stage.arn('dynamodb', `table/${TableName}`) };
+  },
+  'AWS::IAM::Role'(
+    { Policies = [], ManagedPolicyArns, AssumeRolePolicyDocument: trustPolicy },
+    { aws, roles },
+    name,
+  ) {
+    if (ManagedPolicyArns) throw new Error(`The rehearsal does not know the policies ${ManagedPolicyArns}`);
+    const policies = Policies.map(({ PolicyDocument }) => PolicyDocument);
+    const Arn = `arn:aws:iam::${ACCOUNT}:role/${name}`;
+    roles.set(Arn, { policies, trustPolicy, credentials: aws.iam.addRole(name, policies) });
+    return { Ref: name, Arn };
+  },
+  'AWS::IAM::Policy'({ Roles, PolicyDocument }, { roles }) {
+    for (const name of Roles) roles.get(`arn:aws:iam::${ACCOUNT}:role/${name}`).policies.push(PolicyDocument);
+  },
+  'AWS::Lambda::Function': createFunction,
+  'AWS::Lambda::Permission': addPermission,
+  'AWS::Lambda::EventInvokeConfig'({ FunctionName, MaximumRetryAttempts = 2 }, { services }) {
+    services.lambda.find(FunctionName).maxRetries = MaximumRetryAttempts;
+  },
+  'AWS::Lambda::LayerVersion'({ Content }, { arn, layers, assets }, name) {
+    const Ref = arn('lambda', `layer:${name}:1`);
+    layers.set(Ref, assets[Content.S3Key]);
+    return { Ref };
+  },
+  'AWS::Logs::LogGroup': ({ LogGroupName }, { arn }) => ({
+    Ref: LogGroupName,
+    Arn: arn('logs', `log-group:${LogGroupName}:*`),
+  }),
+  'AWS::S3::Bucket'(_, { services }, name) {
+    services.s3.createBucket(name);
+    return { Ref: name, Arn: `arn:aws:s3:::${name}` };
+  },
+  'AWS::S3::BucketPolicy'({ Bucket, PolicyDocument }, { services }) {
+    services.s3.buckets.get(Bucket).policy = PolicyDocument;
+  },
+  'AWS::Scheduler::Schedule': createSchedule,
+  'AWS::Scheduler::ScheduleGroup': (_, { arn }, name) => ({
+    Ref: name,
+    Arn: arn('scheduler', `schedule-group/${name}`),
+  }),
+  'AWS::SNS::Topic': ({ TopicName }, { services }, name) => ({
+    Ref: services.sns.createTopic(TopicName ?? name),
+  }),
+  'AWS::SNS::TopicPolicy'({ Topics, PolicyDocument }, { services }) {
+    for (const topic of Topics) services.sns.topics.get(topic).policy = PolicyDocument;
+  },
+};
+
+/** Does what CloudFormation would with one stack. A type that it does not know is an error. */
+export async function createResources({ template: { Resources }, region }, rehearsal) {
+  const arn = (service, resource) => `arn:aws:${service}:${region}:${ACCOUNT}:${resource}`;
+  const stage = { ...rehearsal, region, arn, services: rehearsal.aws.region(region) };
+  const created = new Map();
+  const resolve = resolver(region, (id) => created.get(id));
+
+  async function create(id, waiting = []) {
+    if (created.has(id)) return;
+    if (waiting.includes(id)) throw new Error(`A circular dependency: ${waiting.join(', ')}`);
+    const { Type, Properties = {} } = Resources[id];
+    if (!RESOURCES[Type]) throw new Error(`The rehearsal does not know ${Type}`);
+    for (const dependency of dependenciesOf(Resources[id])) await create(dependency, [...waiting, id]);
+    const name = `${id.toLowerCase().slice(-48)}-${region}`;
+    created.set(id, (await RESOURCES[Type](resolve(Properties), stage, name)) ?? {});
+  }
+
+  for (const id of Object.keys(Resources)) await create(id);
+}

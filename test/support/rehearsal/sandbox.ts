@@ -1,0 +1,114 @@
+import { spawn } from 'node:child_process';
+import { randomUUID } from 'node:crypto';
+import { once } from 'node:events';
+import { closeSync, existsSync, mkdtempSync, openSync, readFileSync } from 'node:fs';
+import { join, resolve } from 'node:path';
+import { fileURLToPath } from 'node:url';
+import { readBody, serve } from '../server.js';
+
+const { PITBIRD_TEST_RIC, PITBIRD_TEST_NODE } = process.env;
+const NODE = PITBIRD_TEST_NODE ? resolve(PITBIRD_TEST_NODE) : process.execPath;
+const CLIENT = PITBIRD_TEST_RIC
+  ? resolve(PITBIRD_TEST_RIC)
+  : fileURLToPath(new URL('bootstrap.js', import.meta.url));
+
+/** Lambda ends a sandbox's every process, and Chromium runs in a process group of its own. */
+function killTree(pid) {
+  const list = `/proc/${pid}/task/${pid}/children`;
+  try {
+    const children = existsSync(list) ? readFileSync(list, 'utf8').split(' ').filter(Boolean) : [];
+    children.map(Number).forEach(killTree);
+    process.kill(pid, 'SIGKILL');
+  } catch (error) {
+    if (!['ESRCH', 'ENOENT'].includes(error.code)) throw error;
+  }
+}
+
+/** One instance of a function: a process, the Runtime API that it polls, and a temporary folder of its own. */
+export async function startSandbox(
+  { arn, handler, taskRoot, env, timeoutMs },
+  { folder, clock, sharedClock },
+) {
+  const temporary = mkdtempSync(join(folder, 't'));
+  const logFile = `${temporary}.log`;
+  let [logged, alive] = [0, true];
+  let waiting, job;
+
+  function deliver() {
+    if (!waiting || !job || job.timer) return;
+    // As on Lambda, the time taken to load the code does not count.
+    job.timer = setTimeout(
+      () => end('Sandbox.Timedout', `Task timed out after ${timeoutMs / 1000} seconds`),
+      timeoutMs,
+    );
+    const headers = {
+      'Lambda-Runtime-Aws-Request-Id': randomUUID(),
+      'Lambda-Runtime-Deadline-Ms': clock.now() + timeoutMs,
+      'Lambda-Runtime-Invoked-Function-Arn': arn,
+      'Content-Type': 'application/json',
+    };
+    waiting.writeHead(200, headers).end(JSON.stringify(job.event));
+    waiting = undefined;
+  }
+
+  function finish(outcome) {
+    clearTimeout(job?.timer);
+    const log = readFileSync(logFile).subarray(logged);
+    logged += log.length;
+    job?.resolve({ ...outcome, log: log.toString() });
+    job = undefined;
+  }
+
+  function end(errorType, errorMessage) {
+    if (!alive) return;
+    alive = false;
+    if (child.exitCode === null && child.signalCode === null) killTree(child.pid);
+    finish({ error: { errorType, errorMessage } });
+  }
+
+  const api = await serve(async (request, response) => {
+    if (request.url.endsWith('/invocation/next')) {
+      waiting = response;
+      return deliver();
+    }
+    const body = JSON.parse((await readBody(request)).toString() || 'null');
+    response.writeHead(202).end('{"status":"OK"}');
+    if (request.url.endsWith('/init/error')) end(body.errorType, body.errorMessage);
+    else finish(request.url.endsWith('/error') ? { error: body } : { result: body });
+  });
+  api.server.keepAliveTimeout = 0;
+
+  // A file, unlike a pipe, holds all of an invocation's output by the time its response comes.
+  const output = openSync(logFile, 'a');
+  const child = spawn(NODE, [...sharedClock.nodeArguments, CLIENT, handler], {
+    cwd: taskRoot,
+    stdio: ['ignore', output, output],
+    env: {
+      ...env,
+      ...sharedClock.env,
+      _HANDLER: handler,
+      LAMBDA_TASK_ROOT: taskRoot,
+      AWS_LAMBDA_RUNTIME_API: new URL(api.url).host,
+      TMPDIR: temporary,
+    },
+  });
+  closeSync(output);
+  const exited = once(child, 'exit').then(([code, signal]) =>
+    end('Runtime.ExitError', `Runtime exited: ${signal ?? code}`),
+  );
+
+  return {
+    isAlive: () => alive,
+    /** Gives `{ result, log }` or `{ error, log }`. */
+    invoke: (event) =>
+      new Promise((resolve) => {
+        job = { event, resolve };
+        deliver();
+      }),
+    async close() {
+      end('Sandbox.Closed', 'The rehearsal is over');
+      await exited;
+      await api.close();
+    },
+  };
+}

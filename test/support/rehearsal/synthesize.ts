@@ -1,0 +1,55 @@
+import { execFile } from 'node:child_process';
+import { mkdirSync, mkdtempSync, readFileSync, realpathSync, rmSync, writeFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { dirname, join } from 'node:path';
+import { fileURLToPath, pathToFileURL } from 'node:url';
+import { createRequire } from 'node:module';
+
+const TSX = pathToFileURL(createRequire(import.meta.url).resolve('tsx')).href;
+
+/** Runs one of the repository's programs, such as bin/app.ts. Gives `{ code, stdout, stderr }`. */
+export function runProgram(program, args, { cwd, env, nodeArguments = [] }) {
+  const file = fileURLToPath(new URL(`../../../${program}`, import.meta.url));
+  const options = { cwd, env: { ...process.env, ...env } };
+  return new Promise((resolve) => {
+    execFile(
+      process.execPath,
+      [...nodeArguments, '--import', TSX, file, ...args],
+      options,
+      (error, stdout, stderr) => resolve({ code: error ? (error.code ?? error.signal) : 0, stdout, stderr }),
+    );
+  });
+}
+
+/** Writes a project outside the repository, from its files' text by path, and runs the CDK app on it. */
+export async function synthesize(files) {
+  const root = realpathSync(mkdtempSync(join(tmpdir(), 'pitbird project ')));
+  const remove = () => rmSync(root, { recursive: true, force: true });
+  for (const [path, text] of Object.entries(files)) {
+    mkdirSync(dirname(join(root, path)), { recursive: true });
+    writeFileSync(join(root, path), text);
+  }
+  const outdir = join(root, 'cdk.out');
+  const { code, stderr } = await runProgram('bin/app.ts', [], { cwd: root, env: { CDK_OUTDIR: outdir } });
+  if (code !== 0) {
+    remove();
+    throw new Error(`Synthesis ended with ${code}:\n${stderr}`);
+  }
+
+  const read = (name) => JSON.parse(readFileSync(join(outdir, name), 'utf8'));
+  const artifacts = Object.values(read('manifest.json').artifacts);
+  const ofType = (type) => artifacts.filter((artifact) => artifact.type === type);
+  const stacks = ofType('aws:cloudformation:stack').map(({ environment, properties }) => ({
+    region: environment.split('/').at(-1),
+    template: read(properties.templateFile),
+  }));
+  // Folders, by the key that each would be uploaded to.
+  const assets = Object.fromEntries(
+    ofType('cdk:asset-manifest')
+      .flatMap(({ properties }) => Object.values(read(properties.file).files))
+      .flatMap(({ source, destinations }) =>
+        Object.values(destinations).map(({ objectKey }) => [objectKey, join(outdir, source.path)]),
+      ),
+  );
+  return { root, stacks, assets, remove };
+}

@@ -10,6 +10,7 @@ export default defineConfig({
     // These need more time or more tools than `npm test` may ask for; `npm run test:slow` runs them.
     exclude: process.env.PITBIRD_SLOW_TESTS ? [] : ['test/**/*.slow.test.ts'],
     setupFiles: ['test/support/offline.ts', 'test/support/tidy.ts'],
+    server: { deps: { external: [/project\.mjs$/] } },
     maxWorkers: 2,
     testTimeout: 90_000,
     hookTimeout: 180_000,

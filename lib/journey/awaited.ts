@@ -19,14 +19,15 @@ type Call = (...args: never[]) => unknown;
 
 /** Finds calls that a step forgot to await, which would otherwise be checks that cannot fail. */
 export class AwaitWatcher {
-  readonly #calls: { name: string; promise: Watched<unknown> }[] = [];
+  #calls: { name: string; promise: Watched<unknown> }[] = [];
 
   watch<Fn extends Call>(name: string, call: Fn): Fn {
     return ((...args: never[]) => {
       const promise = new Watched((resolve) => resolve(call(...args)));
       // A forgotten call is reported as the step's failure, not as an unhandled rejection.
       void Promise.prototype.then.call(promise, undefined, () => undefined);
-      this.#calls.push({ name, promise });
+      // Dropping the awaited ones frees their responses, of which a long poll has many.
+      this.#calls = [...this.#calls.filter((call) => !call.promise.awaited), { name, promise }];
       return promise;
     }) as Fn;
   }

@@ -1,5 +1,5 @@
 import type { BrowserTools } from '../probes/browser/types.js';
-import type { Http } from '../probes/http/types.js';
+import type { Http, HttpResponse } from '../probes/http/types.js';
 import type { Duration } from './duration.js';
 import type { CanaryOptions } from './options.js';
 import type { Poll } from './poll.js';
@@ -53,7 +53,7 @@ export interface CanaryDefinition {
 }
 
 type Flatten<T> = { [Key in keyof T]: T[Key] } & {};
-type Merge<State, Result> = [Result] extends [readonly unknown[]]
+type Merge<State, Result> = [Result] extends [readonly unknown[] | HttpResponse<unknown>]
   ? State
   : [Result] extends [object]
     ? Flatten<Omit<State, keyof Result> & Result>

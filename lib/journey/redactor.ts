@@ -51,22 +51,31 @@ function base64Forms(value: string): string[] {
 /** Keeps each expression within what the engine can compile. */
 const MAX_PIECE = 400;
 
-function patternsFor(value: string): RegExp[] {
+/** One spelling of a secret, or a piece of a long one. */
+interface Form {
+  text: string;
+  /** Its longest run of letters and digits, which no encoding changes. Most texts are cleared by this alone. */
+  anchor: string;
+  pattern?: RegExp;
+}
+
+function formsOf(value: string): Form[] {
   return [...new Set([value, ...base64Forms(value)])].flatMap((form) => {
     const characters = [...form];
     const count = Math.ceil(characters.length / MAX_PIECE);
     const size = Math.ceil(characters.length / count);
     return Array.from({ length: count }, (_, index) => {
-      const piece = characters.slice(index * size, (index + 1) * size);
-      return new RegExp(piece.map(characterPattern).join(''), 'gi');
+      const text = characters.slice(index * size, (index + 1) * size).join('');
+      const anchor = text.split(/[^a-z0-9]/i).reduce((a, b) => (b.length > a.length ? b : a));
+      return { text, anchor: anchor.toLowerCase() };
     });
   });
 }
 
 /** Removes secrets from text, whether plain or URL-, JSON-, HTML- or base64-encoded. */
 export class Redactor {
-  /** Patterns are compiled on first use: a run that passes seldom has text to redact. */
-  readonly #values = new Map<string, RegExp[] | undefined>();
+  /** Forms are worked out on first use: a run that passes seldom has text to redact. */
+  readonly #values = new Map<string, Form[] | undefined>();
 
   add(secret: string): void {
     for (const value of [secret, secret.trim(), ...partsOf(secret)]) {
@@ -87,11 +96,13 @@ export class Redactor {
   redact(text: string): string {
     // Spans are found in the original text, so that one secret inside another leaves nothing behind.
     const spans: [number, number][] = [];
-    for (const [value, compiled] of this.#values) {
-      const patterns = compiled ?? patternsFor(value);
-      this.#values.set(value, patterns);
-      for (const match of patterns.flatMap((pattern) => [...text.matchAll(pattern)])) {
-        spans.push([match.index, match.index + match[0].length]);
+    const lowerCase = text.toLowerCase();
+    for (const [value, forms = formsOf(value)] of this.#values) {
+      this.#values.set(value, forms);
+      for (const form of forms.filter(({ anchor }) => lowerCase.includes(anchor))) {
+        form.pattern ??= new RegExp([...form.text].map(characterPattern).join(''), 'gi');
+        for (const match of text.matchAll(form.pattern))
+          spans.push([match.index, match.index + match[0].length]);
       }
     }
     let result = '';

@@ -16,6 +16,10 @@ export class ConsoleLog {
   #dropped = 0;
   #page: Page | undefined;
 
+  get count(): number {
+    return this.#lines.length + this.#dropped;
+  }
+
   add(kind: string, text: string): void {
     this.#lines.push(`[${kind}] ${text}`.slice(0, MAX_RAW_LENGTH));
     if (this.#lines.length > MAX_LINES && this.#lines.shift()) this.#dropped++;

@@ -84,7 +84,10 @@ export async function openBrowserSession(scope: RunScope): Promise<Session<Brows
 
     async verify({ deadline, signal }) {
       const hasTime = (): boolean => !signal.aborted && Date.now() < deadline - MARGIN_MS;
-      if (!(await isAnswering(warm, HEALTH_MS))) faults.addFatal(DIED);
+      const logged = log.count;
+      const healthMs = Math.min(Math.max(deadline - Date.now() - 500, HEALTH_MS), 4 * HEALTH_MS);
+      // A page that floods the console holds up the answer, and that is the site's fault.
+      if (!(await isAnswering(warm, healthMs)) && log.count === logged) faults.addFatal(DIED);
       faults.throwIfAny();
       while (traffic.awaitsVerdict && hasTime()) await sleep(5);
       faults.throwIfAny();

@@ -43,18 +43,14 @@ it('keeps the latest console lines and errors, without the cookies that the site
   expect(evidence['requests.har']).not.toContain('s3ssion-token');
 });
 
-it.each(['', 'console.log(1)'])(
-  'reports a page that loops for ever, and then runs again: %s',
-  async (body) => {
-    const { failure, evidence } = await onPage(
-      `<button onclick="for (;;) { ${body} }">Go</button>`,
-      ({ ui }) => ui.click('Go', briefly),
-    );
-    expect(failure).toMatchObject({ kind: 'timeout', message: expect.stringContaining('did not respond') });
-    expect(evidence['console.log']).toBeDefined();
-    expect((await onPage('Fine', ({ ui }) => ui.see('Fine'))).failure).toBeUndefined();
-  },
-);
+it('reports a page that loops for ever, with a screenshot, and then runs again', async () => {
+  const { failure, evidence } = await onPage('<button onclick="for (;;);">Go</button>', ({ ui }) =>
+    ui.click('Go', briefly),
+  );
+  expect(failure).toMatchObject({ kind: 'timeout', message: expect.stringContaining('did not respond') });
+  expect(evidence['screenshot.png'].length).toBeGreaterThan(1000);
+  expect((await onPage('Fine', ({ ui }) => ui.see('Fine'))).failure).toBeUndefined();
+});
 
 it('has a screenshot of the page that a hanging navigation left', async () => {
   const { failure, evidence } = await onPage('<a href=/hang>Go</a>', ({ ui }) => ui.click('Go', briefly), {

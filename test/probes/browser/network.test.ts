@@ -25,6 +25,20 @@ describe('pages that fail', () => {
     }
   });
 
+  it('lets a step catch the failure and try again', async () => {
+    const replies = [
+      answer(503),
+      answer(500, {}, 'Down'),
+      answer(302, { location: `http://${'a'.repeat(70)}.invalid` }),
+    ];
+    const { url } = await site({ '/': (...args) => (replies.shift() ?? answer(200, {}, 'Up'))(...args) });
+    const { failure } = await journey(url, async ({ ui, poll }) => {
+      await poll(() => ui.visit('/'), { within: '20s', every: '1ms' });
+      await ui.see('Up');
+    });
+    expect(failure).toBeUndefined();
+  });
+
   it('gives dns for a name that no resolver is asked about', async () => {
     // A label of more than 63 characters cannot be put in a query.
     expect((await journey(`http://${'a'.repeat(70)}.invalid`, visit)).failure).toMatchObject({ kind: 'dns' });

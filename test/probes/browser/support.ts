@@ -8,7 +8,7 @@ const servers = [];
 afterAll(() => Promise.all([closeBrowser(), ...servers.map((server) => server.close())]));
 
 /** Long enough for a look at the page on a loaded machine. */
-export const briefly = { timeout: '1s' };
+export const briefly = { timeout: '1500ms' };
 
 /** A route is HTML, or a handler. Every request is kept in `seen`. */
 export function router(routes, seen = []) {

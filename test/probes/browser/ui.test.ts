@@ -163,7 +163,7 @@ describe('what is broken for a person', () => {
       framed: 'covered by <div id="veil"> "Cookies"',
       lost: 'hidden (display: none)',
     };
-    const html = `<h1>plain</h1><h1>lost</h1><button hidden>lost</button><button disabled>plain</button><fieldset disabled><button>set</button></fieldset>
+    const html = `<h1>plain</h1><h1>lost</h1><button hidden>lost</button><button>lost and found</button><button disabled>plain</button><fieldset disabled><button>set</button></fieldset>
       <div aria-disabled=true><a href=#>aria</a></div><div inert><button>inert</button></div><button style="pointer-events:none">pointer</button>
       <div style="position:relative"><button>under</button><iframe srcdoc="<button>framed</button>"></iframe>
       <div id=veil style="position:absolute;inset:0">Cookies</div></div>`;

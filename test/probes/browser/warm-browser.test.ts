@@ -125,7 +125,7 @@ describe('in a process of its own', () => {
       ...{ entryPoints: [entry], outfile, bundle: true, minify: true, keepNames: true },
       ...{ platform: 'node', format: 'esm', target: 'node20', external: ['@aws-sdk/*'] },
       banner: {
-        js: "import { createRequire as r_ } from 'node:module'; const require = r_(import.meta.url);",
+        js: "import { createRequire as makeRequire } from 'node:module'; const require = makeRequire(import.meta.url);",
       },
     });
     const canUseLayer = process.platform === 'linux' && process.arch === 'x64';

@@ -39,8 +39,7 @@ export function createAgent(
       } catch {
         return { rank: 0, invalid: 'is not a valid CSS selector' };
       }
-      const found = finder.find(query);
-      const best = query.purpose === 'see' ? (found.find((match) => !match.hidden) ?? found[0]) : found[0];
+      const [best] = finder.find(query);
       // Some pages fade content in only when it is scrolled to.
       if (best?.hidden?.includes('opacity'))
         best.element.scrollIntoView({ block: 'nearest', behavior: 'instant' });

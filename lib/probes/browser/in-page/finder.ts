@@ -28,9 +28,11 @@ export function createFinder(tree: Tree, sight: Sight, semantics: Semantics): Fi
 
   return {
     find(query) {
-      // A hidden button outranks a heading with its words, so that the heading is never clicked in its place.
+      // A hidden "Pay" button outranks "Pay later" and a heading, so that neither is clicked in its place.
       return this.candidates(query)
-        .map((match) => (match.hidden ? { ...match, rank: match.rank ? 4 : 1.5 } : match))
+        .map((match) =>
+          match.hidden ? { ...match, rank: match.rank || query.purpose === 'see' ? 4 : 0.5 } : match,
+        )
         .sort((a, b) => a.rank - b.rank);
     },
 

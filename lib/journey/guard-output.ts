@@ -16,8 +16,8 @@ type Write = (chunk: string | Uint8Array, ...rest: never[]) => boolean;
  * @returns the real standard output, for Pitbird's own results.
  */
 export function guardProcess(options: { printsGoTo: 'stdout' | 'stderr' }): (text: string) => void {
-  const stdout = process.stdout.write.bind(process.stdout) as Write;
-  const stderr = process.stderr.write.bind(process.stderr) as Write;
+  const stdout: Write = process.stdout.write.bind(process.stdout);
+  const stderr: Write = process.stderr.write.bind(process.stderr);
   const redacting =
     (write: Write): Write =>
     (chunk, ...rest) =>

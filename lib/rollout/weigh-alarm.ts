@@ -1,5 +1,5 @@
 import { toMs } from '../journey/duration.js';
-import type { Run } from '../journey/result.js';
+import type { Arm, Run } from '../journey/result.js';
 import { probeUnlessFlaky, sharedVersion } from './compare-arms.js';
 import { despiteStore } from './lifecycle.js';
 import { exhibitOf, type Grounds } from './notice.js';
@@ -26,6 +26,8 @@ interface History {
   /** Whether scheduled runs newer than the rollout bear the alarm out. */
   confirmed: boolean;
   failures: Run[];
+  /** Whether a scheduled run pinned to the candidate failed. One at the front door may have met either arm. */
+  candidateFailed: boolean;
   /** The front door was failing before this release, and no aborted release explains it. */
   predatesRollout: boolean;
 }
@@ -42,20 +44,27 @@ async function historyOf(
   const runs =
     record &&
     (await despiteStore(rollout, rollout.runsSince(alarm.canary, Math.max(startedAt, now - windowMs))));
-  if (!runs) return { confirmed: now - alarm.since < RECENT_MS, failures: [], predatesRollout: false };
+  if (!runs)
+    return {
+      confirmed: now - alarm.since < RECENT_MS,
+      failures: [],
+      candidateFailed: false,
+      predatesRollout: false,
+    };
 
-  const series = runs.filter(
-    (run) => run.trigger === 'schedule' && run.arm === alarm.arm && run.status !== 'error',
-  );
-  const failures = series
-    .filter((run) => run.rollout === (alarm.arm && rollout.name))
-    .slice(0, failing.outOf)
-    .filter((run) => run.status === 'failed');
+  const failuresOf = (arm?: Arm): Run[] =>
+    runs
+      .filter((run) => run.trigger === 'schedule' && run.status !== 'error')
+      .filter((run) => run.arm === arm && run.rollout === (arm && rollout.name))
+      .slice(0, failing.outOf)
+      .filter((run) => run.status === 'failed');
+  const failures = failuresOf(alarm.arm);
+  const candidateFailed = failuresOf('candidate').length > 0;
   const explained =
     record.previousAbortAt !== undefined && startedAt - Date.parse(record.previousAbortAt) < windowMs;
   const predatesRollout =
     !alarm.arm && !explained && alarm.since < startedAt - (record.openUntil ? 0 : DISCOVERY_MS);
-  return { confirmed: failures.length >= failing.failures, failures, predatesRollout };
+  return { confirmed: failures.length >= failing.failures, failures, candidateFailed, predatesRollout };
 }
 
 const UNFOUNDED = 'The alarm is red, but no evidence newer than the rollout blames the candidate.';
@@ -116,7 +125,7 @@ function weighPair(
       runs,
     };
   }
-  if (!history.confirmed || history.predatesRollout || history.failures.length === 0) {
+  if (!history.confirmed || history.predatesRollout || !history.candidateFailed) {
     return { action: 'ignore', reason: UNFOUNDED, runs };
   }
   const reason = `${subject} fails intermittently: ${history.failures.length} of its latest scheduled runs in this rollout failed. Stable passes.`;

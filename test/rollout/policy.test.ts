@@ -144,6 +144,14 @@ describe('evidence must be newer than the rollout', () => {
     });
   });
 
+  test('failures at the front door are not blamed on a candidate that passed throughout', async () => {
+    const { alarm, sweepGreen, schedule } = setUp({}, {});
+    await sweepGreen();
+    schedule(undefined, 'failed', 'failed');
+    schedule('candidate', 'passed', 'passed');
+    expect((await alarm()).outcome).toBe('unfounded');
+  });
+
   test('without pins, it takes failures at the front door that began during the rollout', async () => {
     const { alarm, sweepGreen, schedule, world } = setUp({ pins: {} });
     schedule(undefined, 'failed', 'failed');

@@ -31,7 +31,9 @@ function* environmentProblems(environment: Environment, stack: Stack): Generator
 function* canaryProblems(environment: Environment, canary: CanaryPlan): Generator<string> {
   const neededMs = timeNeededMs(environment, canary);
   if (neededMs > MAX_TIMEOUT_MS) {
-    const pinned = probesCandidate(environment, canary) ? ', counting a run against each rollout\'s candidate' : '';
+    const pinned = probesCandidate(environment, canary)
+      ? ", counting a run against each rollout's candidate"
+      : '';
     yield `timeout: it can take ${Math.ceil(neededMs / 1000)} s${pinned}, and Lambda allows ${MAX_TIMEOUT_MS / 1000} s: lower its timeout, its cleanups' timeouts or retry.attempts`;
   }
 

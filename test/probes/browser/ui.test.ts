@@ -37,6 +37,12 @@ describe('what works for a person', () => {
       { '/done': '<p>Order\n <b>confirmed</b>, thanks' },
     ));
 
+  it('reads text that touches a control as a word of its own', () =>
+    passes(`<button onclick="this.after('Done')">Go</button>`, async ({ ui }) => {
+      await ui.click('Go');
+      await ui.see('Done');
+    }));
+
   it('waits for late, moving and redrawn elements, and accepts dialogs', () =>
     passes(
       `<style>@keyframes in { from { margin-left: 600px } }</style><div id=a>Loading</div><p id=o></p><script>

@@ -52,7 +52,7 @@ export function createTree(): Tree {
         ) {
           const { display } = getComputedStyle(node);
           if (display === 'none' && !withHidden) continue;
-          if (node.localName === 'br' || !/^(inline|contents)/.test(display)) {
+          if (/^(br|button|input|img)$/.test(node.localName) || !/^(inline|contents)/.test(display)) {
             flat.text += ' ';
             stack.push(' ');
           }

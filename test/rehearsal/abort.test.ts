@@ -65,7 +65,7 @@ test('users are never moved to a stable that fails while the candidate passes', 
   shop.release(10, 'stable');
   await shop.passMinutes(5);
   expectRefusal([90, 10]);
-  expect(shop.announcements()).toEqual([expect.stringMatching(/stable/i)]);
+  expect(shop.announcements()).toEqual([expect.stringMatching(/NOT aborted[^]*fails on stable/)]);
 });
 
 test('when both arms fail, it aborts and records that stable failed too', async () => {
@@ -100,11 +100,11 @@ test('a second bad release is aborted too, though the alarm never turned green',
 });
 
 test('an abort that cannot be completed pages, and is retried until it holds', async () => {
-  const mend = shop.aws.inject({ operation: 'ModifyRule', kind: 'fail' });
+  const mend = shop.aws.inject({ operation: 'ModifyRule', kind: 'refuse' });
   shop.release(10, 'candidate');
   await shop.passMinutes(3);
   expect(shop.weights()).toEqual([90, 10]);
-  expect(shop.announcements()).toEqual([expect.stringMatching(/could not|cannot|failed to/i)]);
+  expect(shop.announcements()).toEqual([expect.stringMatching(/could NOT be aborted/)]);
 
   mend();
   await shop.passMinutes(1);
@@ -118,4 +118,20 @@ test('when the monitor cannot compare the arms, it pages and does not abort', as
   await shop.passMinutes(3);
   expectRefusal([90, 10]);
   expect(shop.announcements()).toEqual([expect.stringMatching(/NOT aborted[^]*monitor/)]);
+});
+
+test('a throttled router delays no abort', async () => {
+  shop.aws.inject({ operation: 'ModifyRule', kind: 'throttle', times: 3 });
+  shop.release(10, 'candidate');
+  await shop.passMinutes(3);
+  expect(shop.weights()).toEqual(ABORTED);
+  expect(shop.announcements()).toEqual([expect.stringContaining('was aborted')]);
+});
+
+test("stable's failures are not blamed on the candidate once stable recovers", async () => {
+  shop.release(10, 'stable');
+  await shop.passMinutes(3);
+  shop.release(10);
+  await shop.passMinutes(2);
+  expectRefusal([90, 10]);
 });

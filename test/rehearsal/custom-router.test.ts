@@ -29,7 +29,7 @@ test("whenBothFail: 'hold' keeps the share and pages, until stable recovers", as
   await shop.passMinutes(4);
   expect(shop.alarmCalls()).not.toEqual([]);
   expect(shop.weights()).toEqual([90, 10]);
-  expect(shop.announcements()).toEqual([expect.stringMatching(/both/i)]);
+  expect(shop.announcements()).toEqual([expect.stringMatching(/NOT aborted[^]*whenBothFail/)]);
 
   shop.release(10, 'candidate');
   await shop.passMinutes(3);

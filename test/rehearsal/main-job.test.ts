@@ -28,7 +28,7 @@ test.runIf(canRunLayer)(
     expect(shop.red()).toEqual(['checkout/candidate-failing', 'orders/candidate-failing']);
     expect(shop.aws.elb.actions(ALB.ruleArn)).toEqual(ruleActions(0));
     expect(shop.crashes()).toEqual([]);
-    expect(shop.announcements()).toEqual([expect.stringMatching(/abort[^]*place order/i)]);
+    expect(shop.announcements()).toEqual([expect.stringMatching(/was aborted[^]*place order/)]);
     expect((await shop.records('rollout#web')).join()).toMatch(/abort.*place order/);
     for (const CanaryName of canaries) {
       const pinned = (StepName) => shop.metric('SuccessPercent', { CanaryName, StepName, Arm: 'candidate' });

@@ -4,11 +4,12 @@ export function createFaults() {
   const faults = new Set();
   return {
     /**
-     * `kind` is 'throttle', 'fail' (a 500) or 'hang'. Without `times` it lasts until the function that this
-     * returns is called. `operation` and `region` narrow it.
+     * `kind` is 'throttle', 'fail' (a 500), 'refuse' (a 400) or 'hang'. Without `times` it lasts until the
+     * function that this returns is called. `operation` and `region` narrow it.
      */
     inject({ times = Infinity, ...rest }) {
-      if (!['throttle', 'fail', 'hang'].includes(rest.kind)) throw new Error(`No such fault: ${rest.kind}`);
+      if (!['throttle', 'fail', 'refuse', 'hang'].includes(rest.kind))
+        throw new Error(`No such fault: ${rest.kind}`);
       const fault = { ...rest, times };
       faults.add(fault);
       return () => void faults.delete(fault);
@@ -22,7 +23,11 @@ export function createFaults() {
       if (--fault.times <= 0) faults.delete(fault);
       call.fault = fault.kind;
       if (fault.kind === 'hang') await new Promise(() => {});
-      const [code, status] = fault.kind === 'throttle' ? protocol.throttled : ['InternalFailure', 500];
+      const [code, status] = {
+        throttle: protocol.throttled,
+        fail: ['InternalFailure', 500],
+        refuse: ['ValidationError', 400],
+      }[fault.kind];
       throw new AwsError(code, `An injected fault: ${fault.kind}`, status);
     },
   };

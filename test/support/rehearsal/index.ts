@@ -41,8 +41,11 @@ export async function deploy({ root, stacks, assets }) {
   /** Fires the schedules that are due and waits for their work; then the minute ends, and alarms act on it. */
   async function passMinute() {
     const due = schedules.filter(({ enabled, everyMinutes }) => enabled && age % everyMinutes === 0);
-    for (const schedule of due) await schedule.fire(aws.clock.now());
-    await aws.settled();
+    // One at a time, so that a test does not depend on which of them wins a race.
+    for (const schedule of due) {
+      await schedule.fire(aws.clock.now());
+      await aws.settled();
+    }
     age++;
     sharedClock.nextMinute();
     for (const { cloudwatch, lambda } of regions) {

@@ -90,6 +90,8 @@ export async function startSandbox(
       LAMBDA_TASK_ROOT: taskRoot,
       AWS_LAMBDA_RUNTIME_API: new URL(api.url).host,
       TMPDIR: temporary,
+      // As on Lambda, this makes the real client's console write to a descriptor, past process.stdout.
+      _LAMBDA_TELEMETRY_LOG_FD: '1',
     },
   });
   closeSync(output);

@@ -1,0 +1,57 @@
+import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { expect, onTestFinished, test } from 'vitest';
+import { createMetricStore } from '../support/aws/metric-store.js';
+import { shareClock } from '../support/rehearsal/clock.js';
+import { createPool } from '../support/rehearsal/function-pool.js';
+
+const CODE = `export async function handler({ act }) {
+  if (act === 'exit') process.exit(7);
+  if (act === 'throw') throw new Error('no');
+  while (act === 'spin');
+  return { pid: process.pid, now: new Date().getTime() };
+}`;
+
+function start(timeoutMs = 60_000) {
+  const folder = mkdtempSync(join(tmpdir(), 'pb-'));
+  writeFileSync(join(folder, 'index.mjs'), CODE);
+  const clock = { offsetMs: 0, now: () => Date.now() + clock.offsetMs };
+  const stage = { folder, clock, sharedClock: shareClock(clock, folder), logs: [], cleanups: [] };
+  onTestFinished(async () => {
+    await stage.cleanups[0]();
+    rmSync(folder, { recursive: true });
+  });
+  const names = [
+    'FUNCTION_NAME',
+    'FUNCTION_VERSION',
+    'FUNCTION_MEMORY_SIZE',
+    'LOG_GROUP_NAME',
+    'LOG_STREAM_NAME',
+  ];
+  const env = Object.fromEntries(names.map((name) => [`AWS_LAMBDA_${name}`, '1']));
+  const definition = { name: 'f', arn: 'arn:f', handler: 'index.handler', taskRoot: folder, env, timeoutMs };
+  return { ...stage, invoke: createPool({ ...definition, metrics: createMetricStore(clock) }, stage) };
+}
+
+test('a function stays warm after a throw, shares the clock, and gets a second instance when busy', async () => {
+  const { invoke, sharedClock, clock } = start();
+  const first = await invoke({});
+  await expect(invoke({ act: 'throw' })).rejects.toThrow('no');
+  for (let i = 0; i < 60; i++) sharedClock.nextMinute();
+  const before = clock.now();
+  const [warm, second] = await Promise.all([invoke({}), invoke({})]);
+  expect(warm.pid).toBe(first.pid);
+  expect(second.pid).not.toBe(first.pid);
+  expect(warm.now).toBeGreaterThanOrEqual(before);
+});
+
+test('a function that exits is an error, and is replaced', async () => {
+  const { invoke } = start();
+  await expect(invoke({ act: 'exit' })).rejects.toThrow('Runtime exited: 7');
+  expect(await invoke({})).toHaveProperty('pid');
+});
+
+test('a function is killed at its timeout', async () => {
+  await expect(start(100).invoke({ act: 'spin' })).rejects.toThrow('timed out');
+});

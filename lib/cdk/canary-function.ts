@@ -3,7 +3,7 @@ import { PolicyStatement } from 'aws-cdk-lib/aws-iam';
 import type { Function as LambdaFunction } from 'aws-cdk-lib/aws-lambda';
 import type { CfnSchedule } from 'aws-cdk-lib/aws-scheduler';
 import { Construct } from 'constructs';
-import { canaryFunctionName } from '../aws/names.js';
+import { abortFunctionName, canaryFunctionName } from '../aws/names.js';
 import { toMs } from '../journey/duration.js';
 import { type CanaryPlan, longestRunMs } from '../journey/plan.js';
 import type { Environment } from '../project/config.js';
@@ -12,10 +12,10 @@ import { namespaceOf } from '../telemetry/metrics.js';
 import { canaryBundle } from './bundling/bundles.js';
 import type { Layer } from './chromium-layer.js';
 import { createFunction } from './function.js';
-import { pinnedCandidates, rolloutsOf } from './rollouts.js';
+import { pinnedCandidates, probesCandidate, rolloutsOf } from './rollouts.js';
 import { maxTickAgeSeconds } from './schedules.js';
 import { secretAccess, secretsOf } from './secret-access.js';
-import { itemAccess, type Shared } from './shared.js';
+import { invokeAccess, itemAccess, type Shared } from './shared.js';
 
 const REPORTING_MS = 15_000;
 const DEFAULT_MEMORY_MB = { api: 256, browser: 2048 };
@@ -74,6 +74,7 @@ export class CanaryFunction extends Construct {
         }),
         itemAccess(table, ['PutItem'], [`run#${canary.name}`, `tick#${canary.name}`]),
         ...(rolloutKeys.length > 0 ? [itemAccess(table, ['GetItem'], rolloutKeys)] : []),
+        ...(probesCandidate(environment, canary) ? [invokeAccess(this, abortFunctionName(environment))] : []),
         new PolicyStatement({
           actions: ['s3:PutObject'],
           resources: [bucket.arnForObjects(`${canary.name}/*`)],

@@ -27,6 +27,20 @@ export const alarmArn = (scope: Construct, name: string): string =>
     arnFormat: ArnFormat.COLON_RESOURCE_NAME,
   });
 
+/** By name, since a reference would make a cycle of two functions that call each other. */
+export const invokeAccess = (scope: Construct, functionName: string): PolicyStatement =>
+  new PolicyStatement({
+    actions: ['lambda:InvokeFunction'],
+    resources: [
+      Stack.of(scope).formatArn({
+        service: 'lambda',
+        resource: 'function',
+        resourceName: functionName,
+        arnFormat: ArnFormat.COLON_RESOURCE_NAME,
+      }),
+    ],
+  });
+
 export const createTable = (scope: Construct): ITable =>
   new Table(scope, 'Table', {
     partitionKey: { name: 'pk', type: AttributeType.STRING },

@@ -9,6 +9,7 @@ export default defineConfig({
     include: ['test/**/*.test.ts'],
     // These need more time or more tools than `npm test` may ask for; `npm run test:slow` runs them.
     exclude: process.env.PITBIRD_SLOW_TESTS ? [] : ['test/**/*.slow.test.ts'],
+    globalSetup: 'test/support/build.ts',
     setupFiles: ['test/support/offline.ts', 'test/support/tidy.ts'],
     server: { deps: { external: [/project\.mjs$/] } },
     maxWorkers: 2,

@@ -28,5 +28,6 @@ export function openRollout(
     announce,
     warn,
     clock: systemClock,
+    random: Math.random,
   };
 }

@@ -21,3 +21,11 @@ export const matching =
     if (error) throw new InvalidArgumentError(`${error.issues[0]?.message}.`);
     return data;
   };
+
+export function shares(text: string): number[] {
+  const steps = text
+    .split(',')
+    .map((part) => (/^\s*\d+(\.\d+)?%?\s*$/.test(part) ? Number.parseFloat(part) : NaN));
+  if (steps.every((step, index) => step > (steps[index - 1] ?? 0) && step <= 100)) return steps;
+  throw new InvalidArgumentError('Give rising shares above 0 and up to 100, such as 10,50,100.');
+}

@@ -1,7 +1,8 @@
 import { Command } from 'commander';
+import { durationSchema } from '../journey/duration.js';
 import { httpUrlSchema } from '../project/fields.js';
 import type { ExitCode } from './exit-codes.js';
-import { matching, wholeNumber } from './flags.js';
+import { matching, shares, wholeNumber } from './flags.js';
 import type { Terminal } from './terminal.js';
 
 export interface Invocation {
@@ -55,7 +56,21 @@ export function buildProgram(invocation: Invocation, done: (code: ExitCode) => v
     .option('--concurrency <n>', 'how many runs go at once', wholeNumber(1000), 1)
     .action(run(async () => (await import('./commands/run.js')).run));
 
+  remotable(program, 'gate <rollout>', 'judge the candidate, and change nothing')
+    .option('--revision <id>', 'continue the test of this release, instead of starting a new one')
+    .option('--step <name>', 'which step of that release is being judged')
+    .action(run(async () => (await import('./commands/gate.js')).gate));
+
   const rollout = program.command('rollout').description('show and steer a rollout');
+  remotable(rollout, 'run <rollout>', 'step the share up, gating each step')
+    .option('--steps <shares>', 'the shares to go through', shares, [10, 50, 100])
+    .option(
+      '--pause <duration>',
+      'how long users meet each share before it is gated',
+      matching(durationSchema),
+      '0s',
+    )
+    .action(run(async () => (await import('./commands/rollout-run.js')).rolloutRun));
   const steering = (): Promise<typeof import('./commands/rollout.js')> => import('./commands/rollout.js');
   remotable(rollout, 'status <rollout>', 'show its share, its state and what has happened').action(
     run(async () => (await steering()).status),
@@ -71,6 +86,25 @@ export function buildProgram(invocation: Invocation, done: (code: ExitCode) => v
   remotable(rollout, 'abort <rollout>', 'send users back to stable')
     .option('--force', 'do not first check that stable works')
     .action(run(async () => (await steering()).abortNow));
+
+  const manifests = program
+    .command('manifests')
+    .description('print Kubernetes YAML for a rollout controller');
+  for (const [controller, description] of [
+    ['argo', 'AnalysisTemplates for Argo Rollouts'],
+    ['flagger', 'webhooks and metrics for Flagger'],
+  ] as const) {
+    manifests
+      .command(`${controller} <rollout>`)
+      .description(description)
+      .option('--env <name>', 'the environment, where the config has several')
+      .option(
+        '--gate-url <url>',
+        "the gate function's URL, from the stack's outputs",
+        matching(httpUrlSchema),
+      )
+      .action(run(async () => (await import('./commands/manifests.js'))[controller]));
+  }
 
   return program;
 }

@@ -2,9 +2,13 @@ import { stripVTControlCharacters } from 'node:util';
 import pc from 'picocolors';
 import { guardProcess } from '../journey/guard-output.js';
 
+const LOG_PROGRESS_MS = 30_000;
+
 export interface Terminal {
   /** A line for people. With `--json` it is left out. */
   say: (line?: string) => void;
+  /** A line that the next one replaces on a terminal. In a log it appears now and then. */
+  progress: (line: string) => void;
   /** A line on standard error. */
   warn: (text: string) => void;
   /** The command's result, for `--json`. */
@@ -29,10 +33,34 @@ export function plain(text: string, indent = ''): string {
 /** Standard output holds only Pitbird's own lines: whatever canaries print goes to standard error. */
 export function openTerminal(isJson: () => boolean): Terminal {
   const print = guardProcess({ printsGoTo: 'stderr' });
+  let isShowingProgress = false;
+  let loggedAt = Date.now();
+  const clear = (): void => {
+    if (isShowingProgress) process.stderr.write('\r\x1b[K');
+    isShowingProgress = false;
+  };
   return {
-    say: (line = '') => void (isJson() || print(`${line}\n`)),
-    warn: (text) => void process.stderr.write(`${plain(text)}\n`),
-    result: (document) => void (isJson() && print(`${JSON.stringify(document, null, 2)}\n`)),
+    say(line = '') {
+      clear();
+      if (!isJson()) print(`${line}\n`);
+    },
+    progress(line) {
+      if (process.stderr.isTTY) {
+        process.stderr.write(`\r${line.slice(0, (process.stderr.columns || 80) - 1)}\x1b[K`);
+        isShowingProgress = true;
+      } else if (Date.now() - loggedAt >= LOG_PROGRESS_MS) {
+        process.stderr.write(`${line}\n`);
+        loggedAt = Date.now();
+      }
+    },
+    warn(text) {
+      clear();
+      process.stderr.write(`${plain(text)}\n`);
+    },
+    result(document) {
+      clear();
+      if (isJson()) print(`${JSON.stringify(document, null, 2)}\n`);
+    },
     print,
   };
 }

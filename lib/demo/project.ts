@@ -36,7 +36,7 @@ export async function demoProject(
     baseUrl: site.url,
     vars: { email: 'canary@example.com' },
     secrets: { password: { env: PASSWORD_VARIABLE } },
-    rollouts: { [ROLLOUT]: { canaries: EXAMPLES, ...PINS, router } },
+    rollouts: { [ROLLOUT]: { canaries: EXAMPLES, ...PINS, router, gate: { margin: 0.3 } } },
   });
   const environment = { ...settings, project: 'shop', name: 'demo' };
   const project = {

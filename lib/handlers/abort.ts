@@ -2,6 +2,9 @@ import { z } from 'zod';
 import { abortingAlarms, redAlarmReader } from '../aws/red-alarms.js';
 import { messageOf } from '../journey/failure.js';
 import type { AbortResult } from '../rollout/abort.js';
+import { onFailedRun } from '../rollout/fast-abort.js';
+import { enforceGate } from '../rollout/gate/enforce.js';
+import { testKeySchema } from '../rollout/gate/test-record.js';
 import { onAlarm, sweep } from '../rollout/policy.js';
 import type { Rollout } from '../rollout/rollout.js';
 import { openRollout } from '../backend/backend.js';
@@ -9,10 +12,16 @@ import { deployedBackend } from './backend.js';
 import { type Handler, parseEvent } from './lambda.js';
 import type { RolloutSettings } from './settings.js';
 
+/** Kept back from running pairs, for the abort that they may call for. */
+const ABORT_MS = 180_000;
+const MIN_WORK_MS = 30_000;
+
 const timeSchema = z.string().transform(Date.parse).pipe(z.number());
 
 const eventSchema = z.union([
   z.object({ trigger: z.literal('sweep') }),
+  z.object({ trigger: z.literal('failed-run'), canary: z.string() }),
+  z.object({ trigger: z.literal('gate'), rollout: z.string(), key: testKeySchema }),
   z.object({
     alarmData: z.object({
       alarmName: z.string(),
@@ -30,8 +39,19 @@ export function createAbortHandler(settings: RolloutSettings, config?: unknown):
   async function handle(
     rollout: Rollout,
     event: z.infer<typeof eventSchema>,
+    endsAt: number,
   ): Promise<AbortResult | undefined> {
-    if ('trigger' in event) return sweep(rollout, () => readRedAlarms(rollout.config.canaries));
+    if ('trigger' in event) {
+      if (event.trigger === 'sweep') return sweep(rollout, () => readRedAlarms(rollout.config.canaries));
+      const longestPairMs = 2 * Math.max(...rollout.canaries.map(({ longestAttemptMs }) => longestAttemptMs));
+      // However long a pair may take, there is time to start one.
+      const until = Math.max(endsAt - longestPairMs - ABORT_MS, Date.now() + MIN_WORK_MS);
+      if (event.trigger === 'gate')
+        return event.rollout === rollout.name ? enforceGate(rollout, event.key, until) : undefined;
+      return rollout.config.canaries.includes(event.canary)
+        ? onFailedRun(rollout, event.canary, until)
+        : undefined;
+    }
     const { alarmName, state } = event.alarmData;
     const alarm = abortingAlarms(environment, rollout.config.canaries).get(alarmName);
     return alarm && state.value === 'ALARM'
@@ -39,13 +59,14 @@ export function createAbortHandler(settings: RolloutSettings, config?: unknown):
       : undefined;
   }
 
-  return async (input) => {
+  return async (input, context) => {
+    const endsAt = Date.now() + context.getRemainingTimeInMillis();
     const event = parseEvent(eventSchema, input, '{"trigger":"sweep"}');
     const faults: string[] = [];
     // One rollout's fault must not keep another from being aborted.
     const handled = rollouts.map(async (rollout) => {
       try {
-        const result = await handle(rollout, event);
+        const result = await handle(rollout, event, endsAt);
         if (result?.outcome === 'failed') faults.push(`${rollout.name}: ${result.reason}`);
         return result ? [{ rollout: rollout.name, ...result }] : [];
       } catch (error) {

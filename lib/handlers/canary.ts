@@ -1,11 +1,12 @@
 import { z } from 'zod';
+import { callAbortFunction } from '../aws/call-abort-function.js';
 import { withTimeout } from '../journey/clock.js';
 import { toMs } from '../journey/duration.js';
 import { messageOf } from '../journey/failure.js';
 import { guardProcess } from '../journey/guard-output.js';
 import { type CanaryPlan, planSchema } from '../journey/plan.js';
 import { type Pinned, pinnedTo, type RunRequest } from '../journey/request.js';
-import { armSchema, type Run } from '../journey/result.js';
+import { armSchema, firstAttempt, type Run } from '../journey/result.js';
 import { runCanary } from '../journey/runner.js';
 import { createRuntime } from '../probes/runtime.js';
 import { currentRecord, isOpen } from '../rollout/record.js';
@@ -104,6 +105,16 @@ export function createCanaryHandler(
     return (await Promise.all(active)).flat();
   }
 
+  /** The abort function knows whether a rollout is active, even one that no sweep has found yet. */
+  async function reportFailure(): Promise<void> {
+    if (!rolloutsOf(environment, name).some((rollout) => pinnedTo(environment, rollout, 'candidate'))) return;
+    await callAbortFunction(environment, { trigger: 'failed-run', canary: name }).catch((error: unknown) =>
+      warn(
+        `The abort function could not be told of the failure, so it is left to the alarms: ${messageOf(error)}`,
+      ),
+    );
+  }
+
   return async (input, context) => {
     const event = parseEvent(eventSchema, input, '{"trigger":"manual"}');
     const deadline = Date.now() + context.getRemainingTimeInMillis() - REPORT_MS;
@@ -126,6 +137,7 @@ export function createCanaryHandler(
     const runs = [await runAndReport({ trigger: 'schedule', deadline })];
     for (const pinned of await activeCandidates())
       runs.push(await runAndReport({ trigger: 'schedule', pinned, deadline }));
+    if (runs.some((run) => firstAttempt(run).status === 'failed')) await reportFailure();
     return { runs };
   };
 }

@@ -38,6 +38,25 @@ const tlsSchema = z
   })
   .refine(({ cert, key }) => !cert === !key, 'a client certificate needs both cert and key');
 
+const gateSchema = z.strictObject({
+  /** How much more often than stable the candidate may fail: 0.05 is five points. Default 0.05. */
+  margin: z.number().min(0.001).max(0.5).default(0.05),
+  /** For each canary, in one test. Default 300. */
+  maxPairs: z.int().min(1).max(100_000).default(300),
+  /** For one test. Default `'30m'`. */
+  maxDuration: durationBetween('1s', '6h').default('30m'),
+  /** How many pairs run at once, each with its own `run.slot`. Default 1. */
+  concurrency: z.int().min(1).max(20).default(1),
+  /** A run is too slow when it exceeds stable's by both of these. Default: by half, and by `'50ms'`. */
+  latency: z
+    .strictObject({
+      relative: z.number().min(0).default(0.5),
+      absolute: durationBetween('0ms', '5m').default('50ms'),
+    })
+    .prefault({}),
+});
+export type GateConfig = z.output<typeof gateSchema>;
+
 const rolloutSchema = z.strictObject({
   /** The canaries that judge this rollout. */
   canaries: z.array(z.string()).min(1),
@@ -49,6 +68,7 @@ const rolloutSchema = z.strictObject({
   versionHeader: z.string().min(1).optional(),
   /** Whatever holds the weights. Optional where a controller only asks the gate. */
   router: routerSchema.optional(),
+  gate: gateSchema.prefault({}),
   /** What an alarm does when stable fails too. Default `'abort'`. */
   whenBothFail: z.enum(['abort', 'hold']).default('abort'),
   /** How long `rollout start` keeps a rollout open if nobody finishes it. Default `'6h'`. */
@@ -106,6 +126,12 @@ export const environmentSchema = z.strictObject({
     )
     .optional(),
   retention: retentionSchema.prefault({}),
+  /** Deploys the gate behind a function URL, for Argo Rollouts and Flagger. Off by default. */
+  gateFunction: z
+    .union([z.boolean(), z.strictObject({ reservedConcurrency: z.int().min(1) })], {
+      error: 'must be true, or { reservedConcurrency: <number> }',
+    })
+    .optional(),
   rollouts: z.record(nameSchema, rolloutSchema).default({}),
 });
 

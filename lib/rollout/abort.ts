@@ -7,6 +7,8 @@ import type { Rollout } from './rollout.js';
 import { RouterError, type RouterState } from './router.js';
 import { setShare } from './steer.js';
 
+const RAISE_POLL_MS = 100;
+
 export interface AbortResult extends Grounds {
   /**
    * `inactive`: there was nothing to abort. `unfounded`: no evidence newer than the rollout.
@@ -64,11 +66,12 @@ export async function abort(rollout: Rollout, judged: Standing, grounds: Grounds
   const record = claimed?.value;
   const isOurs = record?.id === standing.record?.id;
   const mayWrite = (state: RouterState): void => {
-    const stillOpen = isOurs && isHeldOpen(record, rollout.clock.now());
+    const stillOpen = isOurs && isHeldOpen(record, rollout.clock.now(), state.share);
     if (!stillOpen && !isUnderWay(state)) throw new NoLongerActive();
   };
   if (record && !isOurs) return inactive(rollout, standing);
 
+  await outwaitRaise(rollout, record);
   let after: RouterState | undefined;
   try {
     after = rollout.router && (await setShare(rollout.router, rollout.clock, 0, mayWrite));
@@ -78,7 +81,9 @@ export async function abort(rollout: Rollout, judged: Standing, grounds: Grounds
     await page(rollout, 'abort-failed', noticeOf(rollout, 'abort-failed', failure, decision.share));
     return { ...failure, outcome: 'failed', share: decision.share, caveats: [] };
   }
-  const caveats = after?.caveats ?? ['This rollout has no router, so no weights were changed.'];
+  const caveats = after?.caveats ?? [
+    'This rollout has no router, so no weights were changed. A controller that asks the gate is told to roll back.',
+  ];
   const { share, ...recorded } = record?.abort ?? decision;
   await conclude(rollout, record, { ...noticeOf(rollout, 'aborted', recorded, share), caveats });
   return { ...grounds, outcome: 'aborted', share: after?.share, caveats };
@@ -94,6 +99,15 @@ function claim(
       ? { ...record, status: 'aborting', abort: decision }
       : undefined,
   );
+}
+
+/** A raise that is already in flight could land after the abort's own write, and undo it. */
+async function outwaitRaise(rollout: Rollout, claimed: RolloutRecord | undefined): Promise<void> {
+  let record = claimed;
+  while (record?.raisingUntil && Date.parse(record.raisingUntil) > rollout.clock.now()) {
+    await rollout.clock.sleep(RAISE_POLL_MS);
+    record = (await despiteStore(rollout, currentRecord(rollout.store).read()))?.value ?? record;
+  }
 }
 
 /** Of several aborts that race, the one that closes the record is the one that announces. */

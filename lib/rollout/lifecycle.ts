@@ -1,5 +1,6 @@
 import { toMs } from '../journey/duration.js';
 import { messageOf } from '../journey/failure.js';
+import { UsageError } from '../project/project.js';
 import { formatShare } from './notice.js';
 import {
   archive,
@@ -30,7 +31,11 @@ export const isUnderWay = (router: RouterState | undefined): boolean =>
 async function look(rollout: Rollout, stored: Stored<RolloutRecord> | undefined): Promise<Standing> {
   const router = rollout.router && (await readRouter(rollout.router, rollout.clock));
   const record = stored?.value;
-  return { active: isUnderWay(router) || isHeldOpen(record, rollout.clock.now()), router, record };
+  return {
+    active: isUnderWay(router) || isHeldOpen(record, rollout.clock.now(), router?.share),
+    router,
+    record,
+  };
 }
 
 /** Where the rollout stands. It changes nothing. */
@@ -67,15 +72,15 @@ function nextRecord({ active, router, record }: Standing, now: number): RolloutR
   if (active)
     return isOpen(record) ? undefined : freshRecord(record, now, `The router shows a share of ${share}.`);
   if (record?.status !== 'active') return undefined;
+  // An analysis that goes on after promotion keeps its record, and with it its tests, though nothing may abort it.
+  if (isHeldOpen(record, now, undefined)) return undefined;
+  if (record.openUntil) return finished(record, now, 'Nobody finished it before it expired.');
   return finished(
     record,
     now,
-    record.openUntil ? 'Nobody finished it before it expired.' : `The router shows a share of ${share}.`,
+    record.watchedUntil ? 'Its analysis ended.' : `The router shows a share of ${share}.`,
   );
 }
-
-/** A step that the rollout's state does not allow. */
-export class RolloutRefusal extends Error {}
 
 /** Opens a rollout for a new release, whose evidence starts afresh. */
 export async function startRollout(rollout: Rollout, text: string): Promise<RolloutRecord> {
@@ -83,7 +88,7 @@ export async function startRollout(rollout: Rollout, text: string): Promise<Roll
   const openUntil = iso(now + toMs(rollout.config.expiresAfter));
   const { value } = await currentRecord(rollout.store).update(async (record) => {
     if (record?.status === 'aborting') {
-      throw new RolloutRefusal(
+      throw new UsageError(
         `An abort of "${rollout.name}" is not complete. Complete it with: pitbird rollout abort ${rollout.name}`,
       );
     }

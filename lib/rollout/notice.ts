@@ -2,7 +2,7 @@ import { z } from 'zod';
 import { armSchema, failedStep, firstAttempt, type Run } from '../journey/result.js';
 
 /** A run, as much of it as a decision needs to keep. */
-const exhibitSchema = z.object({
+export const exhibitSchema = z.object({
   canary: z.string(),
   runId: z.string(),
   arm: armSchema.optional(),

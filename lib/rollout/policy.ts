@@ -61,7 +61,7 @@ export async function abortIfStableIsFit(
   grounds: Grounds,
   checked?: string,
 ): Promise<AbortResult> {
-  const movesUsers = hasPins(rollout) && standing.active && (standing.router?.share ?? 0) > 0;
+  const movesUsers = hasPins(rollout) && standing.active && standing.router?.share !== 0;
   const unchecked = movesUsers ? rollout.canaries.filter(({ name }) => name !== checked) : [];
   // One canary at a time, since two may share a test account.
   for (const { name } of unchecked) {

@@ -28,6 +28,15 @@ export const recordSchema = z.object({
   endedAt: z.iso.datetime().optional(),
   /** Set when someone opened it. Until then it is active whatever the share; without it, the router decides. */
   openUntil: z.iso.datetime().optional(),
+  /** What a controller calls this release, and until when its analysis is taken to go on. */
+  revision: z.string().optional(),
+  watchedUntil: z.iso.datetime().optional(),
+  /** How many increases of traffic the gate has allowed Flagger. */
+  increases: z.int().optional(),
+  /** When the controller learned of the abort. */
+  abortToldAt: z.iso.datetime().optional(),
+  /** Until when a write that raises the share may be in flight. */
+  raisingUntil: z.iso.datetime().optional(),
   /** When the release before this one was aborted, if it was. */
   previousAbortAt: z.iso.datetime().optional(),
   abort: groundsSchema.extend({ share: z.number().optional() }).optional(),
@@ -91,8 +100,15 @@ export const isOpen = (
 ): record is RolloutRecord & { status: 'active' | 'aborting' } =>
   record?.status === 'active' || record?.status === 'aborting';
 
-export const isHeldOpen = (record: RolloutRecord | undefined, now: number): boolean =>
-  isOpen(record) && record.openUntil !== undefined && Date.parse(record.openUntil) > now;
+/** Whether its record makes a release active. Analysis does not at a share of 100, since it outlasts a promotion. */
+export function isHeldOpen(
+  record: RolloutRecord | undefined,
+  now: number,
+  share: number | undefined,
+): boolean {
+  const lasts = (until: string | undefined): boolean => until !== undefined && Date.parse(until) > now;
+  return isOpen(record) && (lasts(record.openUntil) || (share !== 100 && lasts(record.watchedUntil)));
+}
 
 export function withEvent(
   record: RolloutRecord,

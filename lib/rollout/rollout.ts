@@ -31,9 +31,13 @@ export interface Rollout {
   /** For a fault that must not stop the work at hand. */
   warn: (text: string) => void;
   clock: Clock;
+  random: () => number;
 }
 
-export const hasPins = ({ config }: Rollout): boolean => Boolean(config.candidate && config.stable);
+/** As much of a rollout as it takes to read and to keep its records. */
+export type Watcher = Pick<Rollout, 'name' | 'config' | 'store' | 'clock'>;
+
+export const hasPins = ({ config }: Watcher): boolean => Boolean(config.candidate && config.stable);
 
 export const rolloutsOf = (environment: Environment, canary: string): string[] =>
   Object.entries(environment.rollouts)

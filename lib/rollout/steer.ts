@@ -2,9 +2,9 @@ import { type Clock, withTimeout } from '../journey/clock.js';
 import { formatShare } from './notice.js';
 import { type Router, RouterError, type RouterState } from './router.js';
 
-const CALL_MS = 10_000;
+export const CALL_MS = 10_000;
 const READ_MS = 15_000;
-export const WRITE_MS = 40_000;
+const WRITE_MS = 40_000;
 
 /** A write counts once two reads this far apart agree with it, since something else may put the weights back. */
 const SETTLE_MS = 300;

@@ -63,7 +63,9 @@ async function historyOf(
   const explained =
     record.previousAbortAt !== undefined && startedAt - Date.parse(record.previousAbortAt) < windowMs;
   const predatesRollout =
-    !alarm.arm && !explained && alarm.since < startedAt - (record.openUntil ? 0 : DISCOVERY_MS);
+    !alarm.arm &&
+    !explained &&
+    alarm.since < startedAt - (record.openUntil || record.watchedUntil ? 0 : DISCOVERY_MS);
   return { confirmed: failures.length >= failing.failures, failures, candidateFailed, predatesRollout };
 }
 

@@ -1,15 +1,10 @@
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { createRequire } from 'node:module';
 import { join } from 'node:path';
-import { pathToFileURL } from 'node:url';
-import { REPOSITORY } from './project.js';
-
-const TSX = pathToFileURL(createRequire(import.meta.url).resolve('tsx')).href;
 
 /** Starts the real command line. `done` gives its exit code and output. */
 export function startPitbird(cwd, args, env = {}) {
-  const child = spawn(process.execPath, ['--import', TSX, join(REPOSITORY, 'bin/pitbird.ts'), ...args], {
+  const child = spawn(process.execPath, [join(process.env.PITBIRD_TEST_BUILD, 'bin/pitbird.js'), ...args], {
     cwd,
     env: { ...process.env, NO_COLOR: '1', ...env },
   });

@@ -1,3 +1,4 @@
+import { seededRandom } from '../../lib/demo/random.js';
 import { environmentOf } from './journey.js';
 
 /** A clock whose sleeps take no time. */
@@ -112,6 +113,7 @@ export function simulatedRollout({ share = 10, canaries = ['orders'], pins = PIN
     announce: async (notice) => void world.notices.push(notice),
     warn: (text) => world.warnings.push(text),
     clock,
+    random: seededRandom(7),
   };
 
   /** Lets a minute pass for each status, with a scheduled run of that status. */

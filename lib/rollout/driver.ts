@@ -1,0 +1,157 @@
+import { messageOf } from '../journey/failure.js';
+import { UsageError } from '../project/project.js';
+import { type AbortResult, hold } from './abort.js';
+import { noteVerdict } from './gate/enforce.js';
+import { runGate } from './gate/gate.js';
+import type { GateAnswer } from './gate/verdict.js';
+import { finishRollout, reconcile, type Standing, standingOf, startRollout } from './lifecycle.js';
+import { formatShare } from './notice.js';
+import { abortIfStableIsFit } from './policy.js';
+import { Overtaken, raiseShare } from './raise.js';
+import { hasPins, type Rollout } from './rollout.js';
+import type { Router } from './router.js';
+import { isShare } from './steer.js';
+
+const LOOK_EVERY_MS = 2000;
+
+export interface DriveOptions {
+  /** Rising shares, above 0. */
+  steps: number[];
+  /** How long users meet each share before it is gated. */
+  pauseMs: number;
+  signal: AbortSignal;
+  onShare?: (share: number) => void;
+  /** Called as the evidence grows, and last with the verdict. */
+  onGate?: (share: number, answer: GateAnswer) => void;
+}
+
+export interface DriveResult {
+  /** `passed`: every step did. `overtaken`: someone else aborted it or took it over. */
+  outcome: 'passed' | 'failed' | 'inconclusive' | 'interrupted' | 'overtaken';
+  reason: string;
+  /** The share at the end, where it is known. */
+  share?: number;
+  gates: (GateAnswer & { share: number })[];
+  /** What came of restoring stable. */
+  abort?: AbortResult;
+}
+
+/** Steps the share up, gating each step, and restores stable if a gate does not pass. */
+export async function driveRollout(rollout: Rollout, options: DriveOptions): Promise<DriveResult> {
+  const { router, name } = rollout;
+  if (!router)
+    throw new UsageError(`Rollout "${name}" has no router, so its share cannot be stepped. Give it one.`);
+  const share = (await standingOf(rollout)).router?.share ?? 0;
+  const steps = options.steps.filter((step) => step > share);
+  if (steps.length === 0) {
+    throw new UsageError(
+      `The candidate of "${name}" already has ${formatShare(share)} of the traffic, so no step is left. For a new release, give stable the traffic first.`,
+    );
+  }
+  const { id } = await startRollout(
+    rollout,
+    `Opened by pitbird rollout run, at a share of ${formatShare(share)}.`,
+  );
+  return new Drive(rollout, router, id, share, options).run(steps);
+}
+
+class Drive {
+  readonly #gates: DriveResult['gates'] = [];
+
+  constructor(
+    private readonly rollout: Rollout,
+    private readonly router: Router,
+    private readonly release: string,
+    private share: number,
+    private readonly options: DriveOptions,
+  ) {}
+
+  async run(steps: number[]): Promise<DriveResult> {
+    const { signal } = this.options;
+    try {
+      for (const step of [this.share, ...steps]) {
+        signal.throwIfAborted();
+        if (step !== this.share) await this.#raise(step);
+        // Without pins, nothing reaches a candidate that has no share.
+        if (step === 0 && !hasPins(this.rollout)) continue;
+        const answer = await this.#gate();
+        signal.throwIfAborted();
+        if (answer.verdict === 'fail') return await this.#restore('failed', answer.reason, answer);
+        await this.#checkStillOurs();
+        if (answer.verdict !== 'pass') return await this.#restore('inconclusive', answer.reason, answer);
+      }
+      const reason = `Every gate passed, up to a share of ${formatShare(this.share)}.`;
+      const record = await finishRollout(this.rollout, reason, this.release);
+      if (record?.status !== 'finished') throw new Overtaken('Someone else ended the release.');
+      return { outcome: 'passed', reason, share: this.share, gates: this.#gates };
+    } catch (error) {
+      if (error instanceof Overtaken) return this.#giveWay(error.message);
+      if (signal.aborted) return this.#restore('interrupted', 'pitbird rollout run was interrupted.');
+      return this.#restore('inconclusive', `The rollout could not go on: ${messageOf(error)}`);
+    }
+  }
+
+  async #raise(share: number): Promise<void> {
+    const { clock } = this.rollout;
+    await raiseShare(this.rollout, this.router, this.release, this.share, share);
+    this.share = share;
+    this.options.onShare?.(share);
+    for (const end = clock.now() + this.options.pauseMs; clock.now() < end;) {
+      await clock.sleep(Math.min(LOOK_EVERY_MS, end - clock.now()), this.options.signal);
+      await this.#checkStillOurs();
+    }
+  }
+
+  async #gate(): Promise<GateAnswer> {
+    const { share, release } = this;
+    const { signal, onGate } = this.options;
+    const key = { release, revision: release, step: `a share of ${formatShare(share)}` };
+    const answer = await runGate(this.rollout, key, {
+      signal,
+      onProgress: (partial) => partial.pending && onGate?.(share, partial),
+    });
+    onGate?.(share, answer);
+    this.#gates.push({ share, ...answer });
+    await noteVerdict(this.rollout, key, answer);
+    return answer;
+  }
+
+  /** The router is read too, since an abort from a machine with its own record shows only there. */
+  async #checkStillOurs(): Promise<void> {
+    const { record, router } = await standingOf(this.rollout);
+    if (record?.id !== this.release) throw new Overtaken('Someone else started a new release.');
+    if (record.abort) throw new Overtaken(`Someone else aborted the release: ${record.abort.reason}`);
+    if (record.status !== 'active') throw new Overtaken('Someone else ended the release.');
+    const share = router?.share ?? 0;
+    if (!isShare(share, this.share))
+      throw new Overtaken(`Something else set the share to ${formatShare(share)}.`);
+  }
+
+  async #giveWay(reason: string): Promise<DriveResult> {
+    await finishRollout(this.rollout, reason, this.release);
+    const { router } = await standingOf(this.rollout);
+    return { outcome: 'overtaken', reason, share: router?.share, gates: this.#gates };
+  }
+
+  async #restore(outcome: DriveResult['outcome'], reason: string, answer?: GateAnswer): Promise<DriveResult> {
+    const standing = await reconcile(this.rollout);
+    if (standing.record && standing.record.id !== this.release)
+      return this.#giveWay('Someone else started a new release.');
+    const abort = await this.#abort(standing, reason, answer);
+    return { outcome, reason, share: abort.share, gates: this.#gates, abort };
+  }
+
+  #abort(standing: Standing, reason: string, answer?: GateAnswer): Promise<AbortResult> {
+    const stableFailedToo = answer?.cause === 'both-failing' || undefined;
+    const grounds = { reason, runs: answer?.runs ?? [], stableFailedToo };
+    const mustHold =
+      answer?.cause === 'stable-failing' || (stableFailedToo && this.rollout.config.whenBothFail === 'hold');
+    if (mustHold && this.share > 0) return hold(this.rollout, standing, answer?.cause ?? '', grounds);
+    return abortIfStableIsFit(
+      this.rollout,
+      standing,
+      grounds,
+      answer?.verdict === 'fail' ? answer.canary : undefined,
+    );
+  }
+}

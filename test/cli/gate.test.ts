@@ -1,0 +1,43 @@
+import { afterEach, beforeEach, expect, test, vi } from 'vitest';
+import { startShopProject } from '../support/shop-project.js';
+
+let site, cli, start;
+beforeEach(async () => void ({ site, cli, start } = await startShopProject({ gate: { margin: 0.4 } })));
+afterEach(() => site.close());
+
+test('gate exits with 1 for a broken candidate, 0 for a healthy one and 3 for pins that reach one version', async () => {
+  await site.deploy({ version: 'v2', breaksAfter: 0 });
+  site.share = 10;
+  const failed = await cli('gate', 'web', '--json');
+  expect([failed.code, failed.json(), site.share]).toMatchObject([
+    1,
+    { verdict: 'fail', pairs: 9, canary: 'orders', step: 'place order' },
+    10,
+  ]);
+  await site.deploy({ version: 'v3' });
+  expect(await cli('gate', 'web')).toMatchObject({ code: 0, stdout: expect.stringContaining('pass after') });
+  await site.deploy({ version: 'v1' });
+  expect(await cli('gate', 'web')).toMatchObject({
+    code: 3,
+    stdout: expect.stringContaining('both pins reach x-version: v1'),
+  });
+});
+
+test('rollout run promotes a healthy release', async () => {
+  const { code, json } = await cli('rollout', 'run', 'web', '--steps', '100', '--json');
+  expect([code, json(), site.share]).toMatchObject([
+    0,
+    { outcome: 'passed', gates: [{ share: 0 }, { share: 100 }] },
+    100,
+  ]);
+});
+
+test.each([
+  ['Ctrl-C', (child) => child.kill('SIGINT')],
+  ['an abort from another process', () => cli('rollout', 'abort', 'web')],
+])('%s during a pause leaves users on stable', async (_name, stop) => {
+  const { child, done } = start('rollout', 'run', 'web', '--steps', '30,100', '--pause', '1m');
+  await vi.waitFor(() => expect(site.share).toBe(30), 60_000);
+  await stop(child);
+  expect([(await done).code, site.share]).toEqual([1, 0]);
+});

@@ -1,9 +1,11 @@
 import { expect, test } from 'vitest';
+import { onlyAlarms } from '../support/rehearsal/alarm-path.js';
 import { ALB, PINS, rehearseShop, ruleActions } from '../support/rehearsal/shop.js';
 import { SECRETS } from '../support/rehearsal/site.js';
 
 const canaries = ['checkout', 'orders'];
 const shop = rehearseShop({ canaries, rollouts: { web: { canaries, ...PINS, router: ALB } } });
+onlyAlarms(shop);
 
 // The layer's Chromium is built for Lambda.
 const canRunLayer = process.platform === 'linux' && process.arch === 'x64';

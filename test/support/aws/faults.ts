@@ -5,7 +5,7 @@ export function createFaults() {
   return {
     /**
      * `kind` is 'throttle', 'fail' (a 500), 'refuse' (a 400) or 'hang'. Without `times` it lasts until the
-     * function that this returns is called. `operation` and `region` narrow it.
+     * function that this returns is called. `operation`, `region` and `when(call)` narrow it.
      */
     inject({ times = Infinity, ...rest }) {
       if (!['throttle', 'fail', 'refuse', 'hang'].includes(rest.kind))
@@ -16,8 +16,10 @@ export function createFaults() {
     },
     clear: () => faults.clear(),
     async apply(call, protocol) {
-      const fault = [...faults].find((each) =>
-        ['service', 'operation', 'region'].every((key) => !each[key] || each[key] === call[key]),
+      const fault = [...faults].find(
+        (each) =>
+          ['service', 'operation', 'region'].every((key) => !each[key] || each[key] === call[key]) &&
+          (each.when?.(call) ?? true),
       );
       if (!fault) return;
       if (--fault.times <= 0) faults.delete(fault);

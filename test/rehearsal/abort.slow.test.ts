@@ -1,7 +1,9 @@
 import { expect, test } from 'vitest';
+import { onlyAlarms } from '../support/rehearsal/alarm-path.js';
 import { ALB, PINS, rehearseShop } from '../support/rehearsal/shop.js';
 
 const shop = rehearseShop({ rollouts: { web: { canaries: ['orders'], ...PINS, router: ALB } } });
+onlyAlarms(shop);
 const ABORTED = [100, 0];
 
 function expectRefusal(weights) {

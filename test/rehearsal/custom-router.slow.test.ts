@@ -1,4 +1,5 @@
 import { expect, test } from 'vitest';
+import { onlyAlarms } from '../support/rehearsal/alarm-path.js';
 import { PINS, rehearseShop } from '../support/rehearsal/shop.js';
 
 const shop = rehearseShop({
@@ -15,6 +16,7 @@ const shop = rehearseShop({
     },
   }`,
 });
+onlyAlarms(shop);
 
 test("the config's own functions are bundled, and abort", async () => {
   shop.release(10, 'candidate');

@@ -1,7 +1,9 @@
 import { expect, test } from 'vitest';
+import { onlyAlarms } from '../support/rehearsal/alarm-path.js';
 import { ALB, PINS, rehearseShop, ruleActions } from '../support/rehearsal/shop.js';
 
 const shop = rehearseShop({ rollouts: { web: { canaries: ['orders'], ...PINS, router: ALB } } });
+onlyAlarms(shop);
 
 async function rollout(command) {
   const { code, stdout, stderr } = await shop.cli('rollout', command, 'web', '--remote', '--json');

@@ -17,6 +17,9 @@ function* environmentProblems(environment: Environment, stack: Stack): Generator
   for (const name of localSecrets(environment)) {
     yield `secrets.${name}: { env } reads a variable on this machine, which a deployed function does not have: use { ssm } or { secretsManager }`;
   }
+  if (environment.gateFunction && Object.keys(environment.rollouts).length === 0) {
+    yield 'gateFunction: there is no rollout for it to judge: add one to rollouts, or remove gateFunction';
+  }
   const places = [
     ['account', environment.account, stack.account],
     ['regions', environment.regions?.[0], stack.region],

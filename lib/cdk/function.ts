@@ -19,7 +19,7 @@ export const MAX_TIMEOUT_MS = 900_000;
 
 interface Props extends Pick<
   FunctionOptions,
-  'description' | 'memorySize' | 'retryAttempts' | 'maxEventAge'
+  'description' | 'memorySize' | 'retryAttempts' | 'maxEventAge' | 'reservedConcurrentExecutions'
 > {
   functionName: string;
   bundle: Bundle;

@@ -3,6 +3,7 @@ import { alarmPrefix } from '../aws/names.js';
 import type { Environment } from '../project/config.js';
 
 const MAX_STACK_NAME = 128;
+const MAX_FUNCTION_NAME = 64;
 
 const shortHash = (text: string): string => createHash('sha256').update(text).digest('hex').slice(0, 8);
 
@@ -23,3 +24,9 @@ export const canaryAlarmName = (environment: Environment, canary: string, subjec
 /** No canary's name begins with an underscore. */
 export const abortAlarmName = (environment: Environment, subject: string): string =>
   `${alarmPrefix(environment)}_abort/${subject}`;
+
+export const gateAlarmName = (environment: Environment, subject: string): string =>
+  `${alarmPrefix(environment)}_gate/${subject}`;
+
+export const gateFunctionName = ({ project, name }: Environment): string =>
+  `${`pitbird-${project}-${name}-gate`.slice(0, MAX_FUNCTION_NAME - 9)}-${shortHash(`${project}/${name}/gate`)}`;

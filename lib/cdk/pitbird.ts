@@ -2,6 +2,7 @@ import { Annotations, CfnOutput, Stack } from 'aws-cdk-lib';
 import type { ITable } from 'aws-cdk-lib/aws-dynamodb';
 import type { Function as LambdaFunction } from 'aws-cdk-lib/aws-lambda';
 import type { IBucket } from 'aws-cdk-lib/aws-s3';
+import type { ISecret } from 'aws-cdk-lib/aws-secretsmanager';
 import type { ITopic } from 'aws-cdk-lib/aws-sns';
 import { Construct } from 'constructs';
 import type { Environment } from '../project/config.js';
@@ -13,6 +14,7 @@ import { CanaryFunction } from './canary-function.js';
 import { checkDeployable } from './checks.js';
 import { chromiumLayer } from './chromium-layer.js';
 import { Dashboard } from './dashboard.js';
+import { GateFunction } from './gate-function.js';
 import { hasCustomRouter, rolloutsOf } from './rollouts.js';
 import { Schedules } from './schedules.js';
 import { createBucket, createTable, createTopic, type Shared } from './shared.js';
@@ -37,6 +39,8 @@ export class Pitbird extends Construct {
   readonly bucket: IBucket;
   /** Absent where the environment has no rollouts. */
   readonly abortFunction?: LambdaFunction;
+  /** Absent unless the environment sets `gateFunction`. `url` ends in a slash. */
+  readonly gate?: { function: LambdaFunction; url: string; token: ISecret };
   readonly #functions: Record<string, LambdaFunction>;
 
   constructor(scope: Construct, id: string, props: PitbirdProps) {
@@ -80,6 +84,8 @@ export class Pitbird extends Construct {
     const abort =
       judges.length > 0 ? new AbortFunction(this, 'Abort', { shared, judges, configFile }) : undefined;
     this.abortFunction = abort?.function;
+    const gate = environment.gateFunction ? new GateFunction(this, 'Gate', shared) : undefined;
+    this.gate = gate;
 
     const alarms = canaries.flatMap(
       (each) =>
@@ -93,11 +99,18 @@ export class Pitbird extends Construct {
     const dashboard = new Dashboard(this, 'Dashboard', {
       environment,
       canaries: project.canaries,
-      alarms: [...alarms, ...(abort?.alarms ?? [])],
+      alarms: [...alarms, ...(abort?.alarms ?? []), ...(gate ? [gate.alarm] : [])],
     });
 
     new CfnOutput(this, 'TopicArn', { value: this.topic.topicArn, description: 'Subscribe your pager here' });
     new CfnOutput(this, 'DashboardUrl', { value: dashboard.url });
+    if (gate) {
+      new CfnOutput(this, 'GateUrl', { value: gate.url, description: 'For pitbird manifests --gate-url' });
+      new CfnOutput(this, 'GateTokenArn', {
+        value: gate.token.secretArn,
+        description: "The secret that holds the gate's token",
+      });
+    }
   }
 
   /** The function that runs a canary, to grant it access or to add to its settings. */

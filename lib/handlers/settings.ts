@@ -6,6 +6,7 @@ export const VARIABLES = {
   table: 'PITBIRD_TABLE',
   bucket: 'PITBIRD_BUCKET',
   topic: 'PITBIRD_TOPIC',
+  gateToken: 'PITBIRD_GATE_TOKEN_ARN',
 } as const;
 
 /** Fixed at synthesis and shipped in the bundle, because a function's variables hold only 4 KB. */
@@ -18,4 +19,8 @@ export interface RolloutSettings {
   environment: Environment;
   /** The canaries that the environment's rollouts name. */
   canaries: CanarySummary[];
+}
+
+export interface GateSettings {
+  environment: Environment;
 }

@@ -1,4 +1,4 @@
-import type { CanarySettings, RolloutSettings } from '../../handlers/settings.js';
+import type { CanarySettings, GateSettings, RolloutSettings } from '../../handlers/settings.js';
 import type { CanaryPlan } from '../../journey/plan.js';
 import { kindOf } from '../../routers/index.js';
 import { routersOf } from '../rollouts.js';
@@ -30,3 +30,6 @@ export function abortBundle(settings: RolloutSettings, config?: Bundle): Bundle 
   const packages = routersOf(settings.environment).flatMap((router) => kindOf(router).packages);
   return assemble('createAbortHandler', runtimeBundle('abort', packages), settings, config);
 }
+
+export const gateBundle = (settings: GateSettings): Bundle =>
+  assemble('createGateHandler', runtimeBundle('gate'), settings);

@@ -12,6 +12,7 @@ const HANDLERS = {
   api: './handlers/canary.js',
   browser: './handlers/canary.js',
   abort: './handlers/abort.js',
+  gate: './handlers/gate.js',
 };
 
 type Kind = keyof typeof HANDLERS;

@@ -4,8 +4,8 @@ import { jsonProtocol } from './protocols.js';
 export const secretsManager = {
   signingName: 'secretsmanager',
   protocol: jsonProtocol('1.1'),
-  create({ arn }) {
-    const secrets = new Map();
+  create({ arn, clock }) {
+    const [secrets, previous] = [new Map(), new Map()];
     // A secret's ARN ends in six characters that its name lacks, and a policy must allow for them.
     const arnOf = (name) => arn('secretsmanager', `secret:${name}-Ab12Cd`);
     const find = (id) =>
@@ -15,7 +15,8 @@ export const secretsManager = {
       put(Name, value) {
         const content =
           typeof value === 'string' ? { SecretString: value } : { SecretBinary: value.toString('base64') };
-        secrets.set(Name, { Name, ARN: arnOf(Name), ...content });
+        previous.set(Name, secrets.get(Name));
+        secrets.set(Name, { Name, ARN: arnOf(Name), CreatedDate: clock.now() / 1000, ...content });
         return arnOf(Name);
       },
       delete: (name) => void secrets.delete(name),
@@ -24,13 +25,15 @@ export const secretsManager = {
           access: ({ SecretId: id }) => ({
             resource: find(id)?.ARN ?? (id.startsWith('arn:') ? id : arnOf(id)),
           }),
-          run({ SecretId }) {
+          run({ SecretId, VersionStage }) {
+            const current = find(SecretId);
+            const version = VersionStage === 'AWSPREVIOUS' ? previous.get(current?.Name) : current;
             refuseIf(
-              !find(SecretId),
+              !version,
               'ResourceNotFoundException',
               "Secrets Manager can't find the specified secret.",
             );
-            return find(SecretId);
+            return version;
           },
         },
       },

@@ -69,8 +69,10 @@ export function createFunction(properties, stage) {
   return { Ref: FunctionName, Arn: arn };
 }
 
-export function addPermission({ FunctionName, Action, Principal, SourceArn, SourceAccount }, { services }) {
+export function addPermission(properties, { services }) {
+  const { FunctionName, Action, Principal, SourceArn, SourceAccount } = properties;
   const target = services.lambda.find(FunctionName);
+  if (Principal === '*') return void (target.publicActions = [...(target.publicActions ?? []), Action]);
   const statement = {
     Effect: 'Allow',
     Principal: { Service: Principal },

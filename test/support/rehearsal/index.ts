@@ -16,7 +16,10 @@ export async function deploy({ root, stacks, assets }) {
   const sharedClock = shareClock(aws.clock, folder);
   const [schedules, tables, logs, cleanups] = [[], [], [], []];
   const [roles, layers] = [new Map(), new Map()];
+  const [outputs, generated] = [{}, []];
   const stage = {
+    outputs,
+    generated,
     aws,
     clock: aws.clock,
     sharedClock,
@@ -69,6 +72,10 @@ export async function deploy({ root, stacks, assets }) {
     schedules,
     /** `{ name, text }` for each invocation. */
     logs,
+    /** The stack's outputs, by names such as `GateUrl`. */
+    outputs,
+    /** `{ name, value }` for each secret that the stack generated. */
+    generated,
     async passMinutes(count) {
       for (let i = 0; i < count; i++) await passMinute();
     },

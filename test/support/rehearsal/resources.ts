@@ -1,4 +1,6 @@
+import { randomBytes } from 'node:crypto';
 import { ACCOUNT } from '../aws/index.js';
+import { createFunctionUrl } from './function-url.js';
 import { addPermission, createFunction } from './functions.js';
 import { dependenciesOf, resolver } from './intrinsics.js';
 import { createSchedule } from './scheduler.js';
@@ -43,6 +45,7 @@ const RESOURCES = {
     for (const name of Roles) roles.get(`arn:aws:iam::${ACCOUNT}:role/${name}`).policies.push(PolicyDocument);
   },
   'AWS::Lambda::Function': createFunction,
+  'AWS::Lambda::Url': createFunctionUrl,
   'AWS::Lambda::Permission': addPermission,
   'AWS::Lambda::EventInvokeConfig'({ FunctionName, MaximumRetryAttempts = 2 }, { services }) {
     services.lambda.find(FunctionName).maxRetries = MaximumRetryAttempts;
@@ -68,6 +71,11 @@ const RESOURCES = {
     Ref: name,
     Arn: arn('scheduler', `schedule-group/${name}`),
   }),
+  'AWS::SecretsManager::Secret'({ GenerateSecretString: { PasswordLength } }, { services, generated }, name) {
+    const value = randomBytes(PasswordLength).toString('hex').slice(0, PasswordLength);
+    generated.push({ name, value });
+    return { Ref: services.secretsManager.put(name, value) };
+  },
   'AWS::SNS::Topic': ({ TopicName }, { services }, name) => ({
     Ref: services.sns.createTopic(TopicName ?? name),
   }),
@@ -77,7 +85,7 @@ const RESOURCES = {
 };
 
 /** Does what CloudFormation would with one stack. A type that it does not know is an error. */
-export async function createResources({ template: { Resources }, region }, rehearsal) {
+export async function createResources({ template: { Resources, Outputs = {} }, region }, rehearsal) {
   const arn = (service, resource) => `arn:aws:${service}:${region}:${ACCOUNT}:${resource}`;
   const stage = { ...rehearsal, region, arn, services: rehearsal.aws.region(region) };
   const created = new Map();
@@ -94,4 +102,6 @@ export async function createResources({ template: { Resources }, region }, rehea
   }
 
   for (const id of Object.keys(Resources)) await create(id);
+  for (const [id, { Value }] of Object.entries(Outputs))
+    stage.outputs[id.replace(/^Pitbird|[0-9A-F]{8}$/g, '')] = resolve(Value);
 }

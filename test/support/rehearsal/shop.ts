@@ -45,7 +45,7 @@ export default browserCanary('checkout', { every: '1m', secrets: ['password'] })
   });`,
 };
 
-const configFile = (baseUrl, rollouts) => `import { defineConfig } from 'pitbird';
+const configFile = (baseUrl, rollouts, gateFunction) => `import { defineConfig } from 'pitbird';
 const baseUrl = '${baseUrl}';
 export default defineConfig({
   name: 'shop',
@@ -55,6 +55,7 @@ export default defineConfig({
       regions: ['${REGION}'],
       baseUrl,
       secrets: { password: { ssm: '/shop/password' }, apiKey: { secretsManager: 'shop/keys', key: 'api' } },
+      gateFunction: ${gateFunction},
       rollouts: ${typeof rollouts === 'string' ? rollouts : JSON.stringify(rollouts)},
     },
   },
@@ -80,7 +81,7 @@ function expectNoSecrets({ aws, logs, app }) {
  * Synthesizes a project once for a test file, and deploys it afresh for each test. `rollouts` is that part of
  * the config, as an object or as source. After each test, no call was denied and no secret got out.
  */
-export function rehearseShop({ canaries = ['orders'], rollouts }) {
+export function rehearseShop({ canaries = ['orders'], rollouts, gateFunction }) {
   const shop = {
     functionOf: (canary) => canaryFunctionName(DEPLOYMENT, canary),
     scheduleOf: (canary) =>
@@ -125,7 +126,7 @@ export function rehearseShop({ canaries = ['orders'], rollouts }) {
   beforeAll(async () => {
     shop.site = await startSite();
     shop.app = await synthesize({
-      'pitbird.config.ts': configFile(shop.site.url, rollouts),
+      'pitbird.config.ts': configFile(shop.site.url, rollouts, gateFunction),
       ...Object.fromEntries(canaries.map((name) => [`canaries/${name}.canary.ts`, CANARIES[name]])),
     });
   });

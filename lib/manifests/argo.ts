@@ -1,0 +1,71 @@
+import { gateMetric, isArgoSyntax, successMetrics, watchMetric } from './argo-metrics.js';
+import { argoUsage, type Template, templateName } from './argo-usage.js';
+import type { Manifests, Target } from './target.js';
+import { comment, yamlDocument } from './yaml.js';
+
+const SECRET = { name: 'pitbird-gate', key: 'token' };
+
+function template(target: Target, kind: Template, metrics: object[]): object {
+  const required = [
+    'revision',
+    ...(kind === 'gate' ? ['step'] : []),
+    ...(target.gateUrl ? [] : ['gate-url']),
+  ];
+  return {
+    apiVersion: 'argoproj.io/v1alpha1',
+    kind: 'AnalysisTemplate',
+    metadata: { name: templateName(target, kind) },
+    spec: {
+      args: [...required.map((name) => ({ name })), { name: 'token', valueFrom: { secretKeyRef: SECRET } }],
+      metrics,
+    },
+  };
+}
+
+function warningsOf({ canaries, pinned, gateUrl }: Target): string[] {
+  const unnamed = canaries.flatMap((canary) =>
+    canary.steps
+      .filter(({ name }) => isArgoSyntax(name))
+      .map(
+        ({ name }) =>
+          `Argo would read the step ${JSON.stringify(name)} of "${canary.name}" as a placeholder, so only ${canary.name}.run covers it. Rename it to give it a metric of its own.`,
+      ),
+  );
+  return [
+    ...unnamed,
+    ...(pinned
+      ? []
+      : ['There are no pins, so these judge the front door, where a small share hides most failures.']),
+    ...(gateUrl
+      ? []
+      : ['With no --gate-url, each analysis must give the arg gate-url, with no slash at its end.']),
+  ];
+}
+
+export function argoManifests(target: Target): Manifests {
+  const { project, name } = target.environment;
+  const yaml = [
+    comment(
+      `Argo Rollouts analysis for the rollout "${target.name}" of ${project} (${name}).
+It needs the Secret ${SECRET.name}, with the gate function's token under the key "${SECRET.key}".
+For the CloudWatch metrics, the controller needs cloudwatch:GetMetricData and the stack's region in AWS_REGION.`,
+    ),
+    yamlDocument(
+      'The gate: pass goes on, fail or an error aborts, and no verdict pauses.',
+      template(target, 'gate', [gateMetric(target)]),
+    ),
+    yamlDocument(
+      "Each step's scheduled runs, as a step of a Rollout. The watch metric keeps the pinned probes running.",
+      template(target, 'steps', [watchMetric(target, 'inline'), ...successMetrics(target, 'inline')]),
+    ),
+    yamlDocument(
+      'The same with no end, for background analysis.',
+      template(target, 'background', [
+        watchMetric(target, 'background'),
+        ...successMetrics(target, 'background'),
+      ]),
+    ),
+    argoUsage(target),
+  ].join('');
+  return { yaml, warnings: warningsOf(target) };
+}

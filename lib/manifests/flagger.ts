@@ -1,0 +1,112 @@
+import { ANSWER_SECONDS, FLAGGER_HOOKS, pathOf } from '../endpoint/paths.js';
+import type { CanaryPlan } from '../journey/plan.js';
+import { UsageError } from '../project/project.js';
+import { METRICS } from '../telemetry/metrics.js';
+import {
+  dimensionsFor,
+  everySeconds,
+  freshSeconds,
+  goDuration,
+  type Manifests,
+  type Target,
+} from './target.js';
+import { comment, resourceName, yamlDocument } from './yaml.js';
+
+const API_VERSION = 'flagger.app/v1beta1';
+const TOKEN = 'REPLACE_WITH_THE_GATE_TOKEN';
+const NO_URL = 'https://replace-with-the-gate-url.invalid';
+const TICK_SECONDS = 30;
+
+/** Flagger looks back this many of a metric's intervals, and asks for at most this many points. */
+const WINDOW_INTERVALS = 10;
+const MAX_POINTS = 20;
+
+/** Scheduler fires anywhere within its minute, and a metric can take another to arrive. */
+const LATENESS_SECONDS = 120;
+
+function queryOf(target: Target, canary: CanaryPlan): string {
+  const Metric = {
+    Namespace: target.namespace,
+    MetricName: METRICS.success.name,
+    Dimensions: dimensionsFor(target, canary).map(([Name, Value]) => ({ Name, Value })),
+  };
+  const Period = 60 * Math.ceil((freshSeconds(canary) / 60 + 1) / MAX_POINTS);
+  const query = [{ Id: 'success', MetricStat: { Metric, Period, Stat: METRICS.success.statistic } }];
+  // The query is a Go template, but neither a namespace nor a canary's name can hold a brace.
+  return `${JSON.stringify(query, undefined, 2)}\n`;
+}
+
+function analysisOf(target: Target): object {
+  const longest = Math.max(...target.canaries.map(everySeconds));
+  // Without pins, no probe reaches a candidate at weight 0, so the first increase would never be confirmed.
+  const hooks = FLAGGER_HOOKS.filter((type) => target.pinned || type !== 'confirm-traffic-increase');
+  return {
+    interval: goDuration(TICK_SECONDS),
+    // Each tick counts as a failed check until the first point arrives, and while one flaky point is the newest.
+    threshold: (2 * longest + LATENESS_SECONDS) / TICK_SECONDS + 1,
+    maxWeight: 50,
+    stepWeight: 10,
+    metrics: target.canaries.map((canary) => ({
+      name: `pitbird-${canary.name}`,
+      templateRef: { name: resourceName(target.name, canary.name) },
+      // Flagger never checks a point's age, so the window must end where freshness does.
+      interval: goDuration(freshSeconds(canary) / WINDOW_INTERVALS),
+      thresholdRange: { min: 100 },
+    })),
+    webhooks: hooks.map((type) => ({
+      name: `pitbird-${type}`,
+      type,
+      url: `${target.gateUrl ?? NO_URL}${pathOf(target.name, `flagger/${type}`)}`,
+      timeout: goDuration(ANSWER_SECONDS + 5),
+      // The others are asked again at the next tick.
+      ...(type === 'post-rollout' && { retries: 3 }),
+      metadata: { token: TOKEN },
+    })),
+  };
+}
+
+export function flaggerManifests(target: Target): Manifests {
+  const { project, name, regions } = target.environment;
+  const region = regions?.[0];
+  if (!region)
+    throw new UsageError(
+      `A MetricTemplate must name a region, and the environment "${name}" has none: add regions: ['<region>'].`,
+    );
+  const app = target.name.toLowerCase().replaceAll('_', '-').slice(0, 55).replace(/-+$/, '');
+
+  const yaml = [
+    comment(
+      `Flagger analysis for the rollout "${target.name}" of ${project} (${name}).\nFlagger needs cloudwatch:GetMetricData.`,
+    ),
+    ...target.canaries.map((canary) =>
+      yamlDocument(`The scheduled runs of ${canary.name}.`, {
+        apiVersion: API_VERSION,
+        kind: 'MetricTemplate',
+        metadata: { name: resourceName(target.name, canary.name) },
+        spec: { provider: { type: 'cloudwatch', region }, query: queryOf(target, canary) },
+      }),
+    ),
+    yamlDocument(
+      `Adapt this before you apply it, or merge its analysis into the Canary that you have:
+- targetRef and service are guesses.
+- Put the gate function's token in each webhook's metadata. Whoever can read the Canary can read it.
+- Keep the interval at 1m or less, and the webhooks' types as they are.`,
+      {
+        apiVersion: API_VERSION,
+        kind: 'Canary',
+        metadata: { name: app },
+        spec: {
+          targetRef: { apiVersion: 'apps/v1', kind: 'Deployment', name: app },
+          service: { port: 80 },
+          analysis: analysisOf(target),
+        },
+      },
+    ),
+  ].join('');
+  const warnings = [
+    `Replace ${TOKEN} in the Canary.`,
+    ...(target.gateUrl ? [] : [`Replace ${NO_URL} too, or give --gate-url.`]),
+    ...(target.pinned ? [] : ['There are no pins, so only the promotion is gated, and at the front door.']),
+  ];
+  return { yaml, warnings };
+}

@@ -1,0 +1,53 @@
+import { toMs } from '../journey/duration.js';
+import type { CanaryPlan } from '../journey/plan.js';
+import type { Environment, RolloutConfig } from '../project/config.js';
+import { pick, type Project, selectCanary, UsageError } from '../project/project.js';
+import { dimensionsOf, namespaceOf } from '../telemetry/metrics.js';
+
+/** The rollout that manifests are written for. */
+export interface Target {
+  name: string;
+  environment: Environment;
+  config: RolloutConfig;
+  canaries: CanaryPlan[];
+  pinned: boolean;
+  namespace: string;
+  /** With no slash at the end. */
+  gateUrl?: string;
+}
+
+export interface Manifests {
+  yaml: string;
+  /** What the reader must know before applying them. */
+  warnings: string[];
+}
+
+export function targetOf(project: Project, environment: Environment, name: string, gateUrl?: string): Target {
+  const config = pick('rollout', name, environment.rollouts);
+  if (gateUrl?.includes('{{'))
+    throw new UsageError(
+      `--gate-url "${gateUrl}" holds "{{": give the URL itself, from the stack's outputs.`,
+    );
+  return {
+    name,
+    environment,
+    config,
+    canaries: config.canaries.map((canary) => selectCanary(project, canary)),
+    pinned: Boolean(config.candidate),
+    namespace: namespaceOf(environment),
+    gateUrl: gateUrl?.replace(/\/+$/, ''),
+  };
+}
+
+/** The candidate's own series, or the front door's where no pin can reach the candidate. */
+export const dimensionsFor = ({ pinned }: Target, canary: CanaryPlan, step?: string): [string, string][] =>
+  Object.entries(dimensionsOf({ canary: canary.name, step, arm: pinned ? 'candidate' : undefined }));
+
+export const everySeconds = (canary: CanaryPlan): number => toMs(canary.every) / 1000;
+
+/** A point older than this is stale. It allows for one lost run, and for Scheduler's minute. */
+export const freshSeconds = (canary: CanaryPlan): number => 2 * everySeconds(canary) + 60;
+
+/** A Go duration, which has no days. */
+export const goDuration = (seconds: number): string =>
+  seconds % 60 === 0 ? `${seconds / 60}m` : `${seconds}s`;

@@ -1,3 +1,4 @@
+import { CompositeEngine, TemplateFile } from '@aws/cloudformation-validate';
 import { beforeAll, expect, it } from 'vitest';
 import { abortFunctionName } from '../../lib/aws/names.js';
 import { loadProject } from '../../lib/cdk/index.js';
@@ -53,4 +54,15 @@ it('is deployed only when asked for, and only with a rollout', () => {
   const [unasked] = synthesize(project, 'unasked');
   expect([unasked.pitbird.gate, unasked.all('Lambda::Url')]).toEqual([undefined, []]);
   expect(() => synthesize(project, 'idle')).toThrow('gateFunction: there is no rollout');
+});
+
+it('passes cloudformation-validate', () => {
+  const engine = new CompositeEngine();
+  const { diagnostics } = engine.validateTemplate(new TemplateFile(prod.templateFullPath));
+  engine.free();
+  // repository.test.ts gives the reasons for these two.
+  const findings = diagnostics.filter(
+    ({ severity, ruleId }) => !/^(info|debug)/i.test(severity) && !['W3005', 'W9002'].includes(ruleId),
+  );
+  expect(findings).toEqual([]);
 });

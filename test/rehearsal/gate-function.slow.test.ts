@@ -2,13 +2,14 @@ import { afterEach, beforeEach, describe, expect, it } from 'vitest';
 import { resolveMetrics, runAnalysis } from '../support/controllers/argo.js';
 import { runFlagger } from '../support/controllers/flagger.js';
 import { post, resourcesIn } from '../support/controllers/wire.js';
-import { ALB, PINS, rehearseShop } from '../support/rehearsal/shop.js';
+import { PINS, rehearseShop } from '../support/rehearsal/shop.js';
 
 // No latency is too much, so that a loaded machine cannot fail a healthy release.
 const gate = { margin: 0.25, maxDuration: '5m', latency: { absolute: '1m' } };
+// The controller owns the weights, so there is no router.
 const shop = rehearseShop({
   gateFunction: true,
-  rollouts: { web: { canaries: ['orders'], ...PINS, router: ALB, gate } },
+  rollouts: { web: { canaries: ['orders'], ...PINS, gate } },
 });
 
 const WRONG = 'x'.repeat(48);
@@ -55,7 +56,7 @@ describe('Argo', () => {
     });
     shop.release(10, 'candidate');
     expect((await analyse('gate', { revision: 'def456' })).phase).toBe('Failed');
-    expect(shop.weights()).toEqual([100, 0]);
+    expect(shop.announcements()).toEqual([expect.stringContaining('place order')]);
   });
 
   it('pauses when no verdict comes', async () => {

@@ -1,5 +1,5 @@
 import { CommanderError } from 'commander';
-import { messageOf } from '../journey/failure.js';
+import { messageOf, MonitorError } from '../journey/failure.js';
 import { redactLive } from '../journey/live-redaction.js';
 import { UsageError } from '../project/project.js';
 import { EXIT, type ExitCode } from './exit-codes.js';
@@ -7,13 +7,13 @@ import { buildProgram } from './program.js';
 import { openTerminal, type Terminal } from './terminal.js';
 
 /** The first signal lets cleanups run and traffic be restored. */
-function watchSignals(terminal: Terminal): AbortSignal {
+function watchSignals(terminal: Terminal, exit: (code: ExitCode) => never): AbortSignal {
   const controller = new AbortController();
   let firstAt: number | undefined;
   for (const name of ['SIGINT', 'SIGTERM', 'SIGHUP']) {
     process.on(name, () => {
       // npm passes on a Ctrl-C that the terminal has already sent here, so a prompt repeat is the same one.
-      if (firstAt !== undefined && Date.now() - firstAt > 1000) process.exit(EXIT.inconclusive);
+      if (firstAt !== undefined && Date.now() - firstAt > 1000) exit(EXIT.inconclusive);
       if (firstAt !== undefined) return;
       firstAt = Date.now();
       terminal.warn('Stopping. Press Ctrl-C again to quit without tidying up.');
@@ -37,11 +37,17 @@ export async function main(argv: string[]): Promise<never> {
   process.env.AWS_SDK_JS_NODE_VERSION_SUPPORT_WARNING_DISABLED ??= 'true';
   const write = process.stdout.write.bind(process.stdout);
   const terminal = openTerminal(() => argv.includes('--json'));
+  const exit = process.exit.bind(process);
+  // Canaries run in this process, and an exit code of theirs would pass for the command's.
+  process.exit = () => {
+    throw new MonitorError('The project called process.exit(). To fail a step, throw.');
+  };
   let code: ExitCode = EXIT.inconclusive;
   try {
-    await buildProgram({ terminal, signal: watchSignals(terminal) }, (result) => (code = result)).parseAsync(
-      argv,
-    );
+    await buildProgram(
+      { terminal, signal: watchSignals(terminal, exit) },
+      (result) => (code = result),
+    ).parseAsync(argv);
   } catch (error) {
     code = report(error, terminal);
   }
@@ -49,5 +55,5 @@ export async function main(argv: string[]): Promise<never> {
     [write, process.stderr.write.bind(process.stderr)].map((flush) => new Promise((done) => flush('', done))),
   );
   // A timer or socket that a canary left open must not keep the command from ending.
-  process.exit(code);
+  return exit(code);
 }

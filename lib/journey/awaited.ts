@@ -17,17 +17,42 @@ class Watched<T> extends Promise<T> {
 
 type Call = (...args: never[]) => unknown;
 
-/** Finds calls that a step forgot to await, which would otherwise be checks that cannot fail. */
+interface WatchedCall {
+  name: string;
+  promise: Watched<unknown>;
+  settled: boolean;
+  /** Shared by calls that were made together. In a race, one of them settles and the rest rightly do not. */
+  batch: { anySettled: boolean };
+}
+
+const watcherOf = new WeakMap<object, AwaitWatcher>();
+
+/** Fails the step whose call led to a rejection that nothing handled, if that step is still running. */
+export function blameStep(error: unknown): void {
+  const watcher = watcherOf.get(Object(error) as object);
+  if (watcher) watcher.unhandled ??= error as Error;
+}
+
+/** Finds calls that a step did not wait for, which would otherwise be checks that cannot fail. */
 export class AwaitWatcher {
-  #calls: { name: string; promise: Watched<unknown> }[] = [];
+  unhandled?: Error;
+  #calls: WatchedCall[] = [];
+  #batch?: WatchedCall['batch'];
 
   watch<Fn extends Call>(name: string, call: Fn): Fn {
     return ((...args: never[]) => {
+      if (!this.#batch) queueMicrotask(() => (this.#batch = undefined));
+      const batch = (this.#batch ??= { anySettled: false });
       const promise = new Watched((resolve) => resolve(call(...args)));
-      // A forgotten call is reported as the step's failure, not as an unhandled rejection.
-      void Promise.prototype.then.call(promise, undefined, () => undefined);
-      // Dropping the awaited ones frees their responses, of which a long poll has many.
-      this.#calls = [...this.#calls.filter((call) => !call.promise.awaited), { name, promise }];
+      const watched = { name, promise, settled: false, batch };
+      const settle = (): void => void (watched.settled = batch.anySettled = true);
+      // This also keeps a forgotten call from being an unhandled rejection: it is the step's failure.
+      void Promise.prototype.then.call(promise, settle, (error: unknown) => {
+        settle();
+        watcherOf.set(Object(error) as object, this);
+      });
+      // Dropping the finished ones frees their responses, of which a long poll has many.
+      this.#calls = [...this.#calls.filter((each) => !(each.promise.awaited && each.settled)), watched];
       return promise;
     }) as Fn;
   }
@@ -43,6 +68,6 @@ export class AwaitWatcher {
   }
 
   forgotten(): string | undefined {
-    return this.#calls.find(({ promise }) => !promise.awaited)?.name;
+    return this.#calls.find(({ promise, batch }) => !promise.awaited || !batch.anySettled)?.name;
   }
 }

@@ -1,4 +1,5 @@
 import { formatWithOptions } from 'node:util';
+import { blameStep } from './awaited.js';
 import { messageOf } from './failure.js';
 import { redactLive } from './live-redaction.js';
 
@@ -33,9 +34,10 @@ export function guardProcess(options: { printsGoTo: 'stdout' | 'stderr' }): (tex
 
   for (const event of ['unhandledRejection', 'uncaughtException']) {
     process.removeAllListeners(event);
-    process.on(event, (error: unknown) =>
-      console.error(`A canary left an error behind: ${messageOf(error)}`),
-    );
+    process.on(event, (error: unknown) => {
+      blameStep(error);
+      console.error(`A canary left an error behind: ${messageOf(error)}`);
+    });
   }
   // Without this, a closed pipe would raise an error whose report raises the next.
   for (const stream of [process.stdout, process.stderr]) stream.on('error', () => undefined);

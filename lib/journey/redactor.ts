@@ -60,7 +60,10 @@ interface Form {
 }
 
 function formsOf(value: string): Form[] {
-  return [...new Set([value, ...base64Forms(value)])].flatMap((form) => {
+  // The spaced form is how Node prints a Buffer.
+  const hex = Buffer.from(value).toString('hex');
+  const hexForms = hex.length >= 12 ? [hex, hex.slice(0, 100).replace(/..(?!$)/g, '$& ')] : [];
+  return [...new Set([value, ...base64Forms(value), ...hexForms])].flatMap((form) => {
     const characters = [...form];
     const count = Math.ceil(characters.length / MAX_PIECE);
     const size = Math.ceil(characters.length / count);

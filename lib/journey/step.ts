@@ -61,6 +61,9 @@ export async function runStep(step: StepDefinition, inputs: StepInputs, limit: S
     const work = async (): Promise<unknown> => {
       controller.signal.throwIfAborted();
       const value = await step.run(contextFor(scope, { ...inputs, secret }, watcher) as never);
+      // Synchronous work keeps the timer from firing.
+      if (Date.now() > scope.deadline && !interruption) expire();
+      if (watcher.unhandled) throw watcher.unhandled;
       const forgotten = watcher.forgotten();
       if (forgotten)
         throw new StepFailure('script', `${forgotten}() was not awaited, so nothing checked it: add await.`);

@@ -10,7 +10,7 @@ export interface Pin {
 
 /** What a first-party request must carry. It replaces any header or cookie of the same name. */
 export interface Marks {
-  /** The request's URL, with the pin's query. */
+  /** The request's URL, under the pin's base URL and with its query. */
   url: URL;
   /** Names are in lower case. */
   headers: Record<string, string>;
@@ -21,6 +21,7 @@ export interface Marks {
 export class Target {
   readonly baseUrl: string;
   readonly origins: ReadonlySet<string>;
+  readonly #frontDoor: string;
   readonly #headers: Record<string, string>;
 
   constructor(
@@ -29,6 +30,7 @@ export class Target {
     readonly pin: Pin = {},
   ) {
     this.baseUrl = pin.baseUrl ?? site.baseUrl;
+    this.#frontDoor = site.baseUrl;
     this.origins = new Set([this.baseUrl, site.baseUrl, ...site.origins].map((url) => new URL(url).origin));
     this.#headers = { 'x-synthetic': run.canary, 'x-synthetic-run-id': run.id };
     for (const [name, value] of Object.entries(pin.headers ?? {})) this.#headers[name.toLowerCase()] = value;
@@ -54,9 +56,21 @@ export class Target {
   /** Ask again for every hop of a redirect. Other origins get nothing. */
   marksFor(request: { method: string; url: URL }): Marks | undefined {
     if (!this.isFirstParty(request.url)) return undefined;
-    const url = withQuery(request.url, this.pin.query);
+    const url = withQuery(
+      this.pin.baseUrl ? rebase(request.url, this.#frontDoor, this.pin.baseUrl) : request.url,
+      this.pin.query,
+    );
     return { url, headers: { ...this.#headers }, cookies: this.pin.cookies ?? {} };
   }
+}
+
+/** A whole URL or a redirect that names the front door would otherwise lead a pinned run off its arm. */
+function rebase(url: URL, frontDoor: string, pinned: string): URL {
+  const [from = '', to = ''] = [frontDoor, pinned].map((base) => new URL(base).href.replace(/\/$/, ''));
+  const isUnder = (base: string): boolean =>
+    url.href.startsWith(base) && /^([/?#]|$)/.test(url.href.slice(base.length));
+  const isPinnedAlready = isUnder(to) && to.length > from.length;
+  return isUnder(from) && !isPinnedAlready ? new URL(to + url.href.slice(from.length)) : url;
 }
 
 /** Edits the raw query, because URLSearchParams would re-encode the parameters that are already there. */

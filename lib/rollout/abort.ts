@@ -8,6 +8,8 @@ import { RouterError, type RouterState } from './router.js';
 import { setShare } from './steer.js';
 
 const RAISE_POLL_MS = 100;
+const NO_ROUTER =
+  'This rollout has no router, so no weights were changed. A controller that asks the gate is told to roll back.';
 
 export interface AbortResult extends Grounds {
   /**
@@ -50,8 +52,14 @@ export async function hold(
  * Sends users back to stable, if the release that was `judged` is still the active one. The caller has
  * already made sure that stable is fit to take them.
  */
-export async function abort(rollout: Rollout, judged: Standing, grounds: Grounds): Promise<AbortResult> {
-  const standing = await reconcile(rollout);
+export async function abort(
+  rollout: Rollout,
+  judged: Standing,
+  grounds: Grounds,
+  doubts: string[] = [],
+): Promise<AbortResult> {
+  // If the router cannot be read, the write below tries again, and pages someone.
+  const standing = await reconcile(rollout).catch(() => judged);
   const wasReplaced = isOpen(judged.record) && standing.record && standing.record.id !== judged.record.id;
   if (wasReplaced)
     return {
@@ -81,9 +89,7 @@ export async function abort(rollout: Rollout, judged: Standing, grounds: Grounds
     await page(rollout, 'abort-failed', noticeOf(rollout, 'abort-failed', failure, decision.share));
     return { ...failure, outcome: 'failed', share: decision.share, caveats: [] };
   }
-  const caveats = after?.caveats ?? [
-    'This rollout has no router, so no weights were changed. A controller that asks the gate is told to roll back.',
-  ];
+  const caveats = [...doubts, ...(after?.caveats ?? [NO_ROUTER])];
   const { share, ...recorded } = record?.abort ?? decision;
   await conclude(rollout, record, { ...noticeOf(rollout, 'aborted', recorded, share), caveats });
   return { ...grounds, outcome: 'aborted', share: after?.share, caveats };

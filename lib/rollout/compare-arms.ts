@@ -1,7 +1,7 @@
 import type { Arm, Run } from '../journey/result.js';
 import type { Rollout } from './rollout.js';
 
-export const probeArm = (rollout: Rollout, canary: string, arm: Arm): Promise<Run> =>
+const probeArm = (rollout: Rollout, canary: string, arm: Arm): Promise<Run> =>
   rollout.probe({ canary, trigger: 'abort', pinned: { rollout: rollout.name, arm } });
 
 /** Probes until a run does not fail, so that one flaky run decides nothing. Gives the last. */

@@ -1,13 +1,24 @@
+import { toMs } from '../journey/duration.js';
 import { messageOf } from '../journey/failure.js';
 import { UsageError } from '../project/project.js';
 import { type AbortResult, hold } from './abort.js';
 import { noteVerdict } from './gate/enforce.js';
+import { cleanRunsNeeded } from './gate/evidence.js';
 import { runGate } from './gate/gate.js';
 import type { GateAnswer } from './gate/verdict.js';
-import { finishRollout, reconcile, type Standing, standingOf, startRollout } from './lifecycle.js';
+import {
+  despiteStore,
+  finishRollout,
+  keepOpen,
+  reconcile,
+  type Standing,
+  standingOf,
+  startRollout,
+} from './lifecycle.js';
 import { formatShare } from './notice.js';
 import { abortIfStableIsFit } from './policy.js';
 import { Overtaken, raiseShare } from './raise.js';
+import { currentRecord } from './record.js';
 import { hasPins, type Rollout } from './rollout.js';
 import type { Router } from './router.js';
 import { isShare } from './steer.js';
@@ -48,6 +59,7 @@ export async function driveRollout(rollout: Rollout, options: DriveOptions): Pro
       `The candidate of "${name}" already has ${formatShare(share)} of the traffic, so no step is left. For a new release, give stable the traffic first.`,
     );
   }
+  if (!hasPins(rollout)) checkCanPass(rollout, share || steps[0]!);
   const { id } = await startRollout(
     rollout,
     `Opened by pitbird rollout run, at a share of ${formatShare(share)}.`,
@@ -55,8 +67,17 @@ export async function driveRollout(rollout: Rollout, options: DriveOptions): Pro
   return new Drive(rollout, router, id, share, options).run(steps);
 }
 
+function checkCanPass({ config: { gate } }: Rollout, share: number): void {
+  const needed = Math.ceil(cleanRunsNeeded((gate.margin * share) / 100) / 2);
+  if (needed <= gate.maxPairs) return;
+  throw new UsageError(
+    `Without pins, a pass at a share of ${formatShare(share)} takes ${needed} pairs, and gate.maxPairs is ${gate.maxPairs}. Raise it, or begin with a larger step.`,
+  );
+}
+
 class Drive {
   readonly #gates: DriveResult['gates'] = [];
+  #hasRaised = false;
 
   constructor(
     private readonly rollout: Rollout,
@@ -71,6 +92,11 @@ class Drive {
     try {
       for (const step of [this.share, ...steps]) {
         signal.throwIfAborted();
+        await keepOpen(
+          this.rollout,
+          this.release,
+          this.options.pauseMs + toMs(this.rollout.config.gate.maxDuration),
+        );
         if (step !== this.share) await this.#raise(step);
         // Without pins, nothing reaches a candidate that has no share.
         if (step === 0 && !hasPins(this.rollout)) continue;
@@ -95,6 +121,7 @@ class Drive {
     const { clock } = this.rollout;
     await raiseShare(this.rollout, this.router, this.release, this.share, share);
     this.share = share;
+    this.#hasRaised = true;
     this.options.onShare?.(share);
     for (const end = clock.now() + this.options.pauseMs; clock.now() < end;) {
       await clock.sleep(Math.min(LOOK_EVERY_MS, end - clock.now()), this.options.signal);
@@ -134,7 +161,11 @@ class Drive {
   }
 
   async #restore(outcome: DriveResult['outcome'], reason: string, answer?: GateAnswer): Promise<DriveResult> {
-    const standing = await reconcile(this.rollout);
+    // A router that cannot be read must not keep the abort from being recorded, for a sweep to finish.
+    const standing = await reconcile(this.rollout).catch(async (): Promise<Standing> => {
+      const stored = await despiteStore(this.rollout, currentRecord(this.rollout.store).read());
+      return { active: true, router: { share: this.share, caveats: [] }, record: stored?.value };
+    });
     if (standing.record && standing.record.id !== this.release)
       return this.#giveWay('Someone else started a new release.');
     const abort = await this.#abort(standing, reason, answer);
@@ -144,6 +175,11 @@ class Drive {
   #abort(standing: Standing, reason: string, answer?: GateAnswer): Promise<AbortResult> {
     const stableFailedToo = answer?.cause === 'both-failing' || undefined;
     const grounds = { reason, runs: answer?.runs ?? [], stableFailedToo };
+    if (!hasPins(this.rollout) && answer && !this.#hasRaised) {
+      const doubt =
+        'There are no pins, and the release already had traffic, so stable may be the broken one.';
+      return hold(this.rollout, standing, 'stable-failing', { ...grounds, reason: `${reason} ${doubt}` });
+    }
     const mustHold =
       answer?.cause === 'stable-failing' || (stableFailedToo && this.rollout.config.whenBothFail === 'hold');
     if (mustHold && this.share > 0) return hold(this.rollout, standing, answer?.cause ?? '', grounds);

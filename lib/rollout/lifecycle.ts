@@ -113,3 +113,11 @@ export async function finishRollout(
   });
   return value;
 }
+
+/** Keeps a release open for work that will take this long, and for the usual time after it. */
+export async function keepOpen(rollout: Rollout, id: string, workMs: number): Promise<void> {
+  const openUntil = iso(rollout.clock.now() + workMs + toMs(rollout.config.expiresAfter));
+  await currentRecord(rollout.store).update((record) =>
+    record?.id === id && record.status === 'active' ? { ...record, openUntil } : undefined,
+  );
+}

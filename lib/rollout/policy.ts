@@ -1,6 +1,6 @@
 import { toMs } from '../journey/duration.js';
 import { abort, type AbortResult, hold, inactive } from './abort.js';
-import { probeArm, probeUnlessFlaky } from './compare-arms.js';
+import { probeUnlessFlaky } from './compare-arms.js';
 import { reconcile, type Standing } from './lifecycle.js';
 import { exhibitOf, type Grounds } from './notice.js';
 import { deliver } from './paging.js';
@@ -63,15 +63,27 @@ export async function abortIfStableIsFit(
 ): Promise<AbortResult> {
   const movesUsers = hasPins(rollout) && standing.active && standing.router?.share !== 0;
   const unchecked = movesUsers ? rollout.canaries.filter(({ name }) => name !== checked) : [];
+  let { stableFailedToo } = grounds;
+  const caveats: string[] = [];
   // One canary at a time, since two may share a test account.
   for (const { name } of unchecked) {
     const stable = await probeUnlessFlaky(rollout, name, 'stable');
-    const candidate = stable.status === 'failed' ? await probeArm(rollout, name, 'candidate') : undefined;
-    if (candidate?.status !== 'passed') continue;
+    if (stable.status === 'error')
+      caveats.push(`Stable could not be checked with "${name}": ${stable.error}`);
+    if (stable.status !== 'failed') continue;
+    const candidate = await probeUnlessFlaky(rollout, name, 'candidate');
+    stableFailedToo = true;
+    // Where another canary has just shown the candidate alone to fail, a shared fault does not excuse it.
+    if (candidate.status === 'failed' && (checked || rollout.config.whenBothFail === 'abort')) continue;
+    const finding = {
+      passed: 'and passes on the candidate, so an abort would send users to the broken version',
+      error: 'and could not be run on the candidate, so an abort might send users to the broken version',
+      failed: "and on the candidate, and whenBothFail is 'hold'",
+    }[candidate.status];
     return hold(rollout, standing, 'stable-failing', {
-      reason: `"${name}" fails on stable and passes on the candidate, so an abort would send users to the broken version. The abort was for this: ${grounds.reason}`,
+      reason: `"${name}" fails on stable ${finding}. The abort was for this: ${grounds.reason}`,
       runs: [exhibitOf(stable), exhibitOf(candidate), ...grounds.runs],
     });
   }
-  return abort(rollout, standing, groundsOf(grounds));
+  return abort(rollout, standing, { ...groundsOf(grounds), stableFailedToo }, caveats);
 }

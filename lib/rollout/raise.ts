@@ -1,4 +1,3 @@
-import { despiteStore } from './lifecycle.js';
 import { formatShare } from './notice.js';
 import { currentRecord, iso, withEvent } from './record.js';
 import type { Rollout } from './rollout.js';
@@ -21,40 +20,24 @@ export async function raiseShare(
 ): Promise<void> {
   const { clock } = rollout;
   const current = currentRecord(rollout.store);
-  let written = false;
-  const once: Router = {
-    read: (signal) => router.read(signal),
-    async write(share, signal) {
-      await router.write(share, signal);
-      written = true;
-    },
-  };
-  const isOurs = (record: { id: string } | undefined): boolean => record?.id === release;
+  await setShare(router, clock, to, async ({ share }, isRewrite) => {
+    if (!isShare(share, from)) throw new Overtaken(`Something else set the share to ${formatShare(share)}.`);
+    // The router's reads may lag, or an abort may have put the weights back. So it is read again, but never written again.
+    if (isRewrite)
+      throw new Error(`The share was set to ${formatShare(to)} but still reads ${formatShare(share)}.`);
+    const { changed } = await current.update((record) =>
+      record?.id === release && record.status === 'active'
+        ? { ...record, raisingUntil: iso(clock.now() + CALL_MS) }
+        : undefined,
+    );
+    if (!changed) throw new Overtaken('Someone else ended the release.');
+  });
 
-  try {
-    await setShare(once, clock, to, async ({ share }) => {
-      // Weights that go back after a write may be an abort's, so they are never written again.
-      if (written || !isShare(share, from))
-        throw new Overtaken(`Something else set the share to ${formatShare(share)}.`);
-      const { changed } = await current.update((record) =>
-        isOurs(record) && record?.status === 'active'
-          ? { ...record, raisingUntil: iso(clock.now() + CALL_MS) }
-          : undefined,
-      );
-      if (!changed) throw new Overtaken('Someone else ended the release.');
-    });
-  } finally {
-    const cleared = current.update((record) => {
-      if (!record?.raisingUntil || !isOurs(record)) return undefined;
-      const next = { ...record, raisingUntil: undefined };
-      return written
-        ? withEvent(next, clock.now(), {
-            kind: 'share',
-            text: `The share rose to ${formatShare(to)}.`,
-            share: to,
-          })
-        : next;
-    });
-    await despiteStore(rollout, cleared);
-  }
+  // After a fault the mark stays until it lapses, since the write may yet land.
+  const event = { kind: 'share', text: `The share rose to ${formatShare(to)}.`, share: to } as const;
+  await current.update((record) =>
+    record?.id === release
+      ? withEvent({ ...record, raisingUntil: undefined }, clock.now(), event)
+      : undefined,
+  );
 }

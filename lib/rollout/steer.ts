@@ -15,7 +15,7 @@ const SHARE_TOLERANCE = 1;
 export const isShare = (actual: number, wanted: number): boolean =>
   wanted === 0 || wanted === 100
     ? actual === wanted
-    : actual > 0 && Math.abs(actual - wanted) <= SHARE_TOLERANCE;
+    : actual > 0 && Math.abs(actual - wanted) < SHARE_TOLERANCE;
 
 /** Whether the service refused the call itself, rather than being busy, in conflict or out of reach. */
 function isPermanent(error: unknown): boolean {
@@ -56,20 +56,23 @@ export function readRouter(router: Router, clock: Clock): Promise<RouterState> {
 /**
  * Sets the share, and reads it back until it holds.
  *
- * @param mayWrite sees the router's state just before each write, and throws a RouterError to prevent it.
+ * @param mayWrite sees the router's state just before each write, and throws to prevent it: a RouterError for good,
+ * and any other error for now.
  */
 export function setShare(
   router: Router,
   clock: Clock,
   share: number,
-  mayWrite: (state: RouterState) => void | Promise<void>,
+  mayWrite: (state: RouterState, isRewrite: boolean) => void | Promise<void>,
 ): Promise<RouterState> {
   const read = (): Promise<RouterState> => call((signal) => router.read(signal));
+  let written = false;
   return persist(clock, WRITE_MS, async () => {
     let state = await read();
-    if (!isShare(state.share, share)) {
-      await mayWrite(state);
+    if (written ? !isShare(state.share, share) : state.share !== share) {
+      await mayWrite(state, written);
       await call((signal) => router.write(share, signal));
+      written = true;
       state = await read();
     }
     if (isShare(state.share, share)) {

@@ -20,7 +20,7 @@ export function splitWeight(share: number, now: Weights & { others: number; max:
   const exact = (total * share) / 100;
   // Rounding must not turn a partial share into none, or into all of the traffic.
   const candidate = partial ? Math.min(Math.max(Math.round(exact), 1), total - 1) : exact;
-  if (share > 0 && (total === 0 || Math.abs((candidate * 100) / total - share) > 1 || candidate === 0)) {
+  if (share > 0 && (total === 0 || Math.abs((candidate * 100) / total - share) >= 1 || candidate === 0)) {
     throw new RouterError(
       `The arms' weights total ${total} beside other backends, too coarse for a share of ${share}%: scale all the weights up.`,
     );

@@ -28,6 +28,12 @@ beforeAll(async () => {
           await http.get('/bad', { query: { password } });
         }).step('later', () => {}),
         apiCanary('typo').step('oops', ({ state }) => state.order.id),
+        apiCanary('exits').step('exit', () => process.exit(0)),
+        apiCanary('loose').step('each', async ({ http, poll }) => {
+          let done = false;
+          ['/bad'].forEach(async (path) => { try { await http.get(path); } finally { done = true; } });
+          await poll(() => done, { within: '20s' });
+        }),
         apiCanary('slow').step('wait', ({ http }) => http.get('/hang')).cleanup('tidy', ({ http }) => http.get('/tidied')),
       ];`,
   });
@@ -72,7 +78,7 @@ test("the monitor's own error exits with 3", async () => {
 });
 
 test.each([
-  [['run', 'nope'], 'There is no canary named "nope". Choose from: good, bad, typo, slow.'],
+  [['run', 'nope'], 'There is no canary named "nope". Choose from: good, bad, typo, exits, loose, slow.'],
   [['run', '--env', 'prod'], 'There is no environment named "prod". Choose from: dev.'],
   [['run', '--repeat', '0'], 'Give a whole number from 1'],
 ])('%j exits with 2, and no stack trace', async (args, message) => {
@@ -87,4 +93,12 @@ test('Ctrl-C cancels the step and still cleans up', async () => {
   child.kill('SIGINT');
   expect((await done).code).toBe(3);
   expect(requests).toContain('/tidied');
+});
+
+test('neither process.exit nor a rejection that nothing handles passes for success', async () => {
+  const { runs } = (await pitbird(root, ['run', 'exits', 'loose', '--json'])).json();
+  expect(runs).toMatchObject([
+    { status: 'error' },
+    { status: 'failed', steps: [{ failure: { kind: 'status' } }] },
+  ]);
 });

@@ -21,6 +21,7 @@ const ENCODINGS = {
     text.replace(/[^a-z0-9]/gi, (unit) => `\\u${unit.charCodeAt(0).toString(16).padStart(4, '0')}`),
   html: (text) => text.replace(/[&<>"']/g, (character) => `&#${character.charCodeAt(0)};`),
   base64: (text) => Buffer.from(text).toString('base64'),
+  hex: (text) => Buffer.from(text).toString('hex'),
   base64url: (text) => Buffer.from(text).toString('base64url'),
 };
 

@@ -1,7 +1,8 @@
 import assert from 'node:assert';
 import { once } from 'node:events';
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
-import { apiCanary } from '../../lib/index.js';
+import { apiCanary, browserCanary } from '../../lib/index.js';
+import { closeProbes } from '../../lib/probes/runtime.js';
 import { dataOf, dimensionsOf } from '../../lib/telemetry/metrics.js';
 import { planOf, runJourney } from '../support/journey.js';
 import { virtualClock } from '../support/rollout.js';
@@ -31,7 +32,7 @@ beforeAll(async () => {
     );
   });
 });
-afterAll(() => site.close());
+afterAll(() => Promise.all([site.close(), closeProbes()]));
 
 const run = (canary, request, config) => runJourney(canary, { baseUrl: site.url, ...config }, request);
 
@@ -79,6 +80,35 @@ describe('steps', () => {
     );
     expect(result).toMatchObject({ status: 'error', error: expect.stringContaining(message) });
   });
+
+  test('so does one inside forEach, while the loser of a race does not', async () => {
+    const each = ({ http }) =>
+      ['/broken'].forEach(async (path) => await http.get(path).catch(() => undefined));
+    expect((await run(apiCanary('c').step('a', each))).run.steps[0].failure.message).toContain(
+      'was not awaited',
+    );
+    const race = ({ http }) => Promise.race([http.get('/'), http.get('/hang')]);
+    expect((await run(apiCanary('c').step('a', race))).run.status).toBe('passed');
+  });
+
+  test('a step that never yields cannot outlast its timeout unnoticed', async () => {
+    const busy = () => void Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 40);
+    expect((await run(apiCanary('c', { timeout: '10ms' }).step('a', busy))).run.steps[0].failure.kind).toBe(
+      'timeout',
+    );
+  });
+
+  test.each([apiCanary, browserCanary])(
+    'a pin by base URL holds when a step names the front door (%#)',
+    async (canary) => {
+      const candidate = await serve((_request, response) => response.writeHead(503).end('down'));
+      const step = ({ http, ui }) => (ui ? ui.visit(`${site.url}/`) : http.get(`${site.url}/`));
+      const { run: result } = await run(canary('c').step('a', step), {
+        pin: { baseUrl: candidate.url },
+      }).finally(candidate.close);
+      expect(result.steps[0].failure?.message).toContain('503');
+    },
+  );
 
   test('a pinned run notes the versions that it met', async () => {
     const pinned = { pin: { headers: { 'x-canary': 'always' } }, versionHeader: 'X-Version' };

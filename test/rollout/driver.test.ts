@@ -78,7 +78,7 @@ test('nor after one that shows only in the router, even straight after a raise',
   const { drive, world, rollout } = setUp();
   const { write } = rollout.router;
   rollout.router.write = async (share) => void (await write(share), (world.share = 0));
-  expect((await drive()).outcome).toBe('overtaken');
+  expect(await drive()).toMatchObject({ outcome: 'inconclusive', share: 0, abort: { outcome: 'aborted' } });
   expect(world.writes).toEqual([10]);
 });
 
@@ -103,4 +103,43 @@ test('a candidate that already has all the traffic is left alone', async () => {
   const { drive, world } = setUp({ share: 100 });
   await expect(drive()).rejects.toThrow('already has 100%');
   expect([world.writes, world.probes]).toEqual([[], []]);
+});
+
+test('a router whose reads lag is waited for, and every step is written and gated', async () => {
+  const { drive, world, rollout, clock } = setUp();
+  let [shown, visibleAt] = [0, 0];
+  const { write } = rollout.router;
+  rollout.router = {
+    read: async () => ({ share: (shown = clock.now() >= visibleAt ? world.share : shown), caveats: [] }),
+    write: (share) => ((visibleAt = clock.now() + 500), write(share)),
+  };
+  const { outcome, gates } = await drive({ steps: [1, 2, 100] });
+  expect([outcome, gates.length, world.writes]).toEqual(['passed', 4, [1, 2, 100]]);
+});
+
+test('a drive that outlasts expiresAfter can still abort at 100%', async () => {
+  const { drive, world } = setUp({ expiresAfter: '1m' });
+  const onShare = (share) => share === 100 && (world.candidate = 'failed');
+  expect(await drive({ pauseMs: 120_000, onShare })).toMatchObject({ outcome: 'failed', share: 0 });
+});
+
+test('an abort that meets a router that is down is recorded and paged', async () => {
+  const { drive, world, rollout, record } = setUp();
+  const onShare = () => {
+    world.candidate = 'failed';
+    rollout.router.read = () => Promise.reject(new Error('503'));
+  };
+  expect(await drive({ onShare })).toMatchObject({
+    outcome: 'failed',
+    share: 10,
+    abort: { outcome: 'failed' },
+  });
+  expect([(await record()).status, world.notices[0].kind]).toEqual(['aborting', 'abort-failed']);
+});
+
+test('without pins, a step that cannot pass is refused, and a resumed release is not blamed', async () => {
+  await expect(setUp({ pins: {}, gate: {} }).drive({ steps: [5] })).rejects.toThrow('takes 599 pairs');
+  const { drive, world } = setUp({ pins: {}, share: 90 });
+  world.frontDoor = 'failed';
+  expect(await drive()).toMatchObject({ share: 90, abort: { outcome: 'held' } });
 });

@@ -1,7 +1,7 @@
 import { describe, expect, test } from 'vitest';
 import { abort } from '../../lib/rollout/abort.js';
 import { finishRollout, reconcile, startRollout } from '../../lib/rollout/lifecycle.js';
-import { onAlarm, sweep } from '../../lib/rollout/policy.js';
+import { abortIfStableIsFit, onAlarm, sweep } from '../../lib/rollout/policy.js';
 import { RouterError } from '../../lib/rollout/router.js';
 import { simulatedRollout } from '../support/rollout.js';
 
@@ -95,6 +95,26 @@ describe('stable must be fit to take the users', () => {
       reason: expect.stringContaining('"login" fails on stable'),
     });
     expect(world.writes).toEqual([]);
+  });
+
+  test.each([
+    ['the candidate flakes once', { stable: 'failed', candidate: ['passed', 'failed'] }, {}, 'held'],
+    ['the candidate cannot be run', { stable: 'failed', candidate: ['error'] }, {}, 'held'],
+    [
+      'both fail, told to hold',
+      { stable: 'failed', candidate: ['failed', 'failed'] },
+      { whenBothFail: 'hold' },
+      'held',
+    ],
+    ['stable cannot be run', { stable: 'error', candidate: [] }, {}, 'aborted'],
+  ])('an abort by hand, where %s', async (_name, { stable, candidate }, options, outcome) => {
+    const { rollout } = setUp(options, { stable, candidate: () => candidate.pop() });
+    const result = await abortIfStableIsFit(rollout, await reconcile(rollout), {
+      reason: 'By hand.',
+      runs: [],
+    });
+    const caveats = outcome === 'held' ? [] : [expect.stringContaining('Stable could not be checked')];
+    expect(result).toMatchObject({ outcome, caveats });
   });
 
   test('when both fail it aborts and says so, unless told to hold', async () => {

@@ -1,11 +1,11 @@
 import { z } from 'zod';
 import { permissionSchema } from '../journey/options.js';
 import { RouterError } from '../rollout/router.js';
-import type { RouterKind } from './router.js';
+import { defineRouter } from './router.js';
 
 const isFunction = (value: unknown): boolean => typeof value === 'function';
 
-export const customSchema = z.strictObject({
+const schema = z.strictObject({
   type: z.literal('custom'),
   /** Gives the candidate's share, 0 to 100. */
   read: z.custom<() => number | Promise<number>>(isFunction, 'must be a function that returns the share'),
@@ -15,7 +15,8 @@ export const customSchema = z.strictObject({
   permissions: z.array(permissionSchema).default([]),
 });
 
-export const custom: RouterKind<z.output<typeof customSchema>> = {
+export const custom = defineRouter({
+  schema,
   packages: [],
   permissions: (config) => config.permissions,
   open: (config) => ({
@@ -25,8 +26,8 @@ export const custom: RouterKind<z.output<typeof customSchema>> = {
       const shown = typeof share === 'string' ? `the string "${share}"` : String(share);
       throw new RouterError(`The custom router's read() returned ${shown}: return a number from 0 to 100.`);
     },
-    async write(share) {
+    async write(share: number) {
       await config.write(share);
     },
   }),
-};
+});

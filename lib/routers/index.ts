@@ -1,15 +1,18 @@
 import { z } from 'zod';
-import { alb, albSchema } from './alb.js';
-import { custom, customSchema } from './custom.js';
+import { AWS_ROUTERS } from './aws/index.js';
+import { custom } from './custom.js';
+import { KUBERNETES_ROUTERS } from './kubernetes/index.js';
 import type { RouterKind } from './router.js';
 
-export const routerSchema = z.discriminatedUnion('type', [albSchema, customSchema]);
+export const ROUTERS = [...AWS_ROUTERS, ...KUBERNETES_ROUTERS, custom] as const;
+
+type Schema = (typeof ROUTERS)[number]['schema'];
+
+export const routerSchema = z.discriminatedUnion(
+  'type',
+  ROUTERS.map(({ schema }) => schema) as [Schema, ...Schema[]],
+);
 export type RouterConfig = z.output<typeof routerSchema>;
 
-export const ROUTERS: { [Type in RouterConfig['type']]: RouterKind<Extract<RouterConfig, { type: Type }>> } =
-  {
-    alb,
-    custom,
-  };
-
-export const kindOf = (config: RouterConfig): RouterKind<RouterConfig> => ROUTERS[config.type];
+export const kindOf = ({ type }: RouterConfig): RouterKind =>
+  ROUTERS.find(({ schema }) => schema.shape.type.safeParse(type).success)!;

@@ -1,11 +1,40 @@
+import type { z } from 'zod';
 import type { Permission } from '../journey/options.js';
 import type { Router } from '../rollout/router.js';
 
-/** All that Pitbird needs to know about one type of router. */
-export interface RouterKind<Config> {
+/** Where the stack is, for the ARNs that a config does not spell out. At synthesis these may be CDK tokens. */
+export interface Place {
+  partition: string;
+  region: string;
+  account: string;
+}
+
+export interface RouterContext {
+  /** The environment's home region, where the config has one. */
+  region?: string;
+  readSecret: (name: string) => Promise<string>;
+  /** What `rollout start --candidate` gave, for a router with `checkCandidate`. */
+  candidate?: string;
+}
+
+/**
+ * All that Pitbird needs to know about one type of router. A config that names its arms as the strings
+ * `stable` and `candidate` can swap their roles from one release to the next, with no help from the router.
+ */
+export interface RouterKind<Schema extends z.ZodObject = z.ZodObject> {
+  /** A strict object, whose `type` is a literal. */
+  schema: Schema;
   /** The packages that `open` imports on first use. A function bundles only those of its own routers. */
   packages: string[];
   /** What the function that drives this router must be allowed to do. */
-  permissions(config: Config): Permission[];
-  open(config: Config): Router;
+  permissions(config: z.output<Schema>, place: Place): Permission[];
+  /** What else that function needs once deployed. Throws a UsageError for a config that works only in the CLI. */
+  deployedNeeds?(config: z.output<Schema>): { secrets: string[]; vpc: boolean };
+  /** For a router whose config names no arms: throws a UsageError unless `name` could be the candidate. */
+  checkCandidate?(name: string): void;
+  /** Does no work until the router is used. */
+  open(config: z.output<Schema>, context: RouterContext): Router;
 }
+
+export const defineRouter = <Schema extends z.ZodObject>(kind: RouterKind<Schema>): RouterKind<Schema> =>
+  kind;

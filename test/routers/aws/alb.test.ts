@@ -1,8 +1,8 @@
 import { afterAll, beforeAll, expect, test } from 'vitest';
-import { RouterError } from '../../lib/rollout/router.js';
-import { alb, albSchema } from '../../lib/routers/alb.js';
-import { forwardTo, oidcAction } from '../support/aws/elb.js';
-import { startAws } from '../support/aws/index.js';
+import { RouterError } from '../../../lib/rollout/router.js';
+import { alb } from '../../../lib/routers/aws/alb.js';
+import { forwardTo, oidcAction } from '../../support/aws/elb.js';
+import { startAws } from '../../support/aws/index.js';
 
 const { signal } = new AbortController();
 let aws, stable, candidate, other;
@@ -14,7 +14,7 @@ beforeAll(async () => {
 });
 afterAll(() => aws.close());
 
-const configOf = (place) => albSchema.parse({ type: 'alb', stable, candidate, ...place });
+const configOf = (place) => alb.schema.parse({ type: 'alb', stable, candidate, ...place });
 const open = (place) => alb.open(configOf(place));
 const split = (a, b, more) => forwardTo({ [stable]: a, [candidate]: b }, more);
 const PLACES = {

@@ -1,9 +1,9 @@
 import type { Action, ElasticLoadBalancingV2 } from '@aws-sdk/client-elastic-load-balancing-v2';
 import { z } from 'zod';
-import { formatMs } from '../journey/duration.js';
-import { RouterError } from '../rollout/router.js';
-import type { RouterKind } from './router.js';
-import { shareOf, splitWeight } from './weights.js';
+import { formatMs } from '../../journey/duration.js';
+import { RouterError, type WeightRouter } from '../../rollout/router.js';
+import { defineRouter } from '../router.js';
+import { shareOf, splitWeight } from '../weights.js';
 
 const MAX_WEIGHT = 999;
 
@@ -13,7 +13,7 @@ const arnSchema = (resource: string): z.ZodString =>
       `${JSON.stringify(issue.input)} is not the right ARN: give arn:aws:elasticloadbalancing:<region>:<account>:${resource}/…`,
   });
 
-export const albSchema = z
+const albSchema = z
   .strictObject({
     type: z.literal('alb'),
     /** The listener rule that forwards to both target groups. */
@@ -75,7 +75,8 @@ function resendable(action: Action): Action {
   return { ...action, AuthenticateOidcConfig };
 }
 
-export const alb: RouterKind<AlbConfig> = {
+export const alb = defineRouter({
+  schema: albSchema,
   packages: ['@aws-sdk/client-elastic-load-balancing-v2'],
 
   permissions(config) {
@@ -87,7 +88,7 @@ export const alb: RouterKind<AlbConfig> = {
     ];
   },
 
-  open(config) {
+  open(config): WeightRouter {
     let client: Promise<ElasticLoadBalancingV2> | undefined;
     const connect = (): Promise<ElasticLoadBalancingV2> =>
       (client ??= import('@aws-sdk/client-elastic-load-balancing-v2').then(
@@ -134,4 +135,4 @@ export const alb: RouterKind<AlbConfig> = {
       },
     };
   },
-};
+});

@@ -23,6 +23,12 @@ export const canaryFunctionName = (environment: Deployment, canary: string): str
 
 export const abortFunctionName = (environment: Deployment): string => functionName(environment, 'abort');
 
+/** CodeDeploy's limited managed role may call only functions whose names begin like this. */
+export const hookFunctionName = (environment: Deployment, rollout: string): string => {
+  const name = `CodeDeployHook_${functionName(environment, rollout, 'hook')}`;
+  return name.length <= MAX_FUNCTION_NAME ? name : name.slice(0, MAX_FUNCTION_NAME - 9) + name.slice(-9);
+};
+
 /** Every alarm of an environment begins with this. */
 export const alarmPrefix = ({ project, name }: Deployment): string => `pitbird/${project}/${name}/`;
 

@@ -22,7 +22,7 @@ export function remoteProbe(environment: Environment, region?: string): Probe {
       return parseRecord(runSchema, answer, 'Its answer');
     } catch (error) {
       return erroredRun(
-        { canary, trigger: event.trigger, ...event.pinned },
+        { canary, trigger: event.trigger, rollout: event.pinned?.rollout, arm: event.pinned?.arm },
         `${FunctionName} could not run: ${messageOf(error)}`,
       );
     }

@@ -27,7 +27,7 @@ export function localBackend(project: Project, environment: Environment, warn: B
       run({
         ...request,
         canary: selectCanary(project, canary),
-        pinned: pinned && pinnedTo(environment, pinned.rollout, pinned.arm),
+        pinned: pinned && pinnedTo(environment, pinned),
       }),
     // Whoever ran the command reads its result.
     announce: () => Promise.resolve(),

@@ -14,6 +14,7 @@ import type { CanaryFunction } from './canary-function.js';
 import { createFunction, MAX_TIMEOUT_MS } from './function.js';
 import { abortAlarmName } from './names.js';
 import { routersOf } from './rollouts.js';
+import { secretAccess } from './secret-access.js';
 import { alarmArn, itemAccess, type Shared } from './shared.js';
 
 interface Props {
@@ -38,7 +39,11 @@ export class AbortFunction extends Construct {
     const runKeys = canaries.map(({ name }) => `run#${name}`);
     const rolloutKeys = Object.keys(environment.rollouts).map((name) => `rollout#${name}`);
 
+    const needs = routersOf(environment).flatMap((router) => kindOf(router).deployedNeeds?.(router) ?? []);
+    const secrets = needs.flatMap((need) => need.secrets).flatMap((name) => environment.secrets[name] ?? []);
+
     this.function = createFunction(this, shared, {
+      inVpc: needs.some(({ vpc }) => vpc),
       functionName: abortFunctionName(environment),
       description: `Pitbird: aborts failing rollouts of ${environment.project} (${environment.name})`,
       bundle: abortBundle({ environment, canaries }, configFile ? shared.userCode.of(configFile) : undefined),
@@ -49,13 +54,14 @@ export class AbortFunction extends Construct {
       maxEventAge: Duration.hours(1),
       variables: { [VARIABLES.topic]: topic.topicArn },
       statements: [
+        ...secretAccess(Stack.of(this), secrets),
         itemAccess(table, ['Query'], runKeys),
         itemAccess(table, ['GetItem', 'PutItem', 'Query'], rolloutKeys),
         ...[
           { actions: ['cloudwatch:DescribeAlarms'], resources: [ownAlarms] },
           { actions: ['lambda:InvokeFunction'], resources: judges.map((each) => each.function.functionArn) },
           { actions: ['sns:Publish'], resources: [topic.topicArn] },
-          ...routersOf(environment).flatMap((router) => kindOf(router).permissions(router)),
+          ...routersOf(environment).flatMap((router) => kindOf(router).permissions(router, Stack.of(this))),
         ].map((permission) => new PolicyStatement(permission)),
       ],
     });

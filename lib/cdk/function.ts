@@ -14,6 +14,7 @@ import { toMs } from '../journey/duration.js';
 import { type Bundle, checkSize, codeOf, sizeOf } from './bundling/asset.js';
 import type { Layer } from './chromium-layer.js';
 import type { Shared } from './shared.js';
+import { attachToVpc, vpcAccess } from './vpc.js';
 
 export const MAX_TIMEOUT_MS = 900_000;
 
@@ -27,11 +28,14 @@ interface Props extends Pick<
   timeoutMs: number;
   variables?: Record<string, string>;
   statements: PolicyStatement[];
+  /** Whether it runs in the environment's VPC. */
+  inVpc?: boolean;
 }
 
 /** A function with a role and a log group of its own. */
 export function createFunction(scope: Construct, shared: Shared, props: Props): LambdaFunction {
-  const { bundle, layer, timeoutMs, variables, statements, ...options } = props;
+  const { bundle, layer, timeoutMs, variables, statements, inVpc, ...options } = props;
+  const vpc = inVpc ? shared.environment.vpc : undefined;
   checkSize(`The function ${props.functionName}`, sizeOf(bundle), layer?.bytes);
 
   const logGroup = new LogGroup(scope, 'Logs', {
@@ -46,10 +50,12 @@ export function createFunction(scope: Construct, shared: Shared, props: Props): 
   });
   const role = new Role(scope, 'Role', {
     assumedBy: new ServicePrincipal('lambda.amazonaws.com'),
-    inlinePolicies: { Pitbird: new PolicyDocument({ statements: [writeLogs, ...statements] }) },
+    inlinePolicies: {
+      Pitbird: new PolicyDocument({ statements: [writeLogs, ...statements, ...(vpc ? vpcAccess() : [])] }),
+    },
   });
 
-  return new LambdaFunction(scope, 'Function', {
+  const created = new LambdaFunction(scope, 'Function', {
     ...options,
     runtime: Runtime.NODEJS_24_X,
     architecture: Architecture.X86_64,
@@ -68,4 +74,6 @@ export function createFunction(scope: Construct, shared: Shared, props: Props): 
       ...variables,
     },
   });
+  if (vpc) attachToVpc(created, vpc);
+  return created;
 }

@@ -7,6 +7,7 @@ import type { ITopic } from 'aws-cdk-lib/aws-sns';
 import { Construct } from 'constructs';
 import type { Environment } from '../project/config.js';
 import { pick, type Project, selectEnvironment } from '../project/project.js';
+import { rolloutsOf } from '../rollout/rollout.js';
 import { AbortFunction } from './abort-function.js';
 import { UserCode } from './bundling/user-code.js';
 import { CanaryAlarms } from './canary-alarms.js';
@@ -15,7 +16,8 @@ import { checkDeployable } from './checks.js';
 import { chromiumLayer } from './chromium-layer.js';
 import { Dashboard } from './dashboard.js';
 import { GateFunction } from './gate-function.js';
-import { hasCustomRouter, rolloutsOf } from './rollouts.js';
+import { HookFunction } from './hook-function.js';
+import { hasCustomRouter } from './rollouts.js';
 import { Schedules } from './schedules.js';
 import { createBucket, createTable, createTopic, type Shared } from './shared.js';
 
@@ -86,6 +88,11 @@ export class Pitbird extends Construct {
     this.abortFunction = abort?.function;
     const gate = environment.gateFunction ? new GateFunction(this, 'Gate', shared) : undefined;
     this.gate = gate;
+    for (const rollout of Object.entries(environment.rollouts).filter(
+      ([, { lifecycleHook }]) => lifecycleHook,
+    )) {
+      new HookFunction(this, `Hook-${rollout[0]}`, shared, rollout);
+    }
 
     const alarms = canaries.flatMap(
       (each) =>

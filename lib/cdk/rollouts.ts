@@ -1,10 +1,7 @@
 import type { CanaryPlan } from '../journey/plan.js';
-import type { Environment, RolloutConfig } from '../project/config.js';
+import type { Environment } from '../project/config.js';
+import { rolloutsOf } from '../rollout/rollout.js';
 import type { RouterConfig } from '../routers/index.js';
-
-/** The rollouts that a canary judges, with their names. */
-export const rolloutsOf = (environment: Environment, canary: CanaryPlan): [string, RolloutConfig][] =>
-  Object.entries(environment.rollouts).filter(([, rollout]) => rollout.canaries.includes(canary.name));
 
 export const pinnedCandidates = (environment: Environment, canary: CanaryPlan): number =>
   rolloutsOf(environment, canary).filter(([, rollout]) => rollout.candidate).length;

@@ -11,6 +11,8 @@ export interface Invocation {
   signal: AbortSignal;
 }
 
+const CANDIDATE = ['--candidate <backend>', 'the backend or version that is new this time'] as const;
+
 type Action = (invocation: Invocation, ...args: never[]) => Promise<ExitCode>;
 
 /** Each command is imported when it is chosen, so that none pays for another's dependencies. */
@@ -63,6 +65,7 @@ export function buildProgram(invocation: Invocation, done: (code: ExitCode) => v
 
   const rollout = program.command('rollout').description('show and steer a rollout');
   remotable(rollout, 'run <rollout>', 'step the share up, gating each step')
+    .option(...CANDIDATE)
     .option('--steps <shares>', 'the shares to go through', shares, [10, 50, 100])
     .option(
       '--pause <duration>',
@@ -75,11 +78,9 @@ export function buildProgram(invocation: Invocation, done: (code: ExitCode) => v
   remotable(rollout, 'status <rollout>', 'show its share, its state and what has happened').action(
     run(async () => (await steering()).status),
   );
-  remotable(
-    rollout,
-    'start <rollout>',
-    'open it for a new release, so that it can be aborted at any share',
-  ).action(run(async () => (await steering()).start));
+  remotable(rollout, 'start <rollout>', 'open it for a new release, so that it can be aborted at any share')
+    .option(...CANDIDATE)
+    .action(run(async () => (await steering()).start));
   remotable(rollout, 'finish <rollout>', 'close it, leaving the weights as they are').action(
     run(async () => (await steering()).finish),
   );
@@ -105,6 +106,12 @@ export function buildProgram(invocation: Invocation, done: (code: ExitCode) => v
       )
       .action(run(async () => (await import('./commands/manifests.js'))[controller]));
   }
+
+  manifests
+    .command('rbac <rollout>')
+    .description('the least that a Kubernetes router needs to be allowed')
+    .option('--env <name>', 'the environment, where the config has several')
+    .action(run(async () => (await import('./commands/manifests.js')).rbac));
 
   return program;
 }

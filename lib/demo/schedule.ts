@@ -27,7 +27,7 @@ export async function watchUntilAbort(
   for (let tick = 0; tick < MAX_TICKS && !signal.aborted; tick++) {
     const nextTick = rollout.clock.sleep(TICK_MS);
     for (const canary of project.canaries) {
-      for (const pinned of [undefined, pinnedTo(environment, rollout.name, 'candidate')]) {
+      for (const pinned of [undefined, pinnedTo(environment, { rollout: rollout.name, arm: 'candidate' })]) {
         const result = await run({ canary, trigger: 'schedule', pinned, signal });
         onRun(result);
         const abort =

@@ -10,6 +10,7 @@ import { armSchema, firstAttempt, type Run } from '../journey/result.js';
 import { runCanary } from '../journey/runner.js';
 import { createRuntime } from '../probes/runtime.js';
 import { currentRecord, isOpen } from '../rollout/record.js';
+import { pinsAreSwapped } from '../rollout/roles.js';
 import { rolloutsOf } from '../rollout/rollout.js';
 import { type AwsStore, awsStore } from '../store/aws.js';
 import { keepRun } from '../store/keep-run.js';
@@ -29,7 +30,9 @@ const eventSchema = z.discriminatedUnion('trigger', [
   z.object({ trigger: z.literal('schedule'), scheduledTime: z.iso.datetime({ offset: true }) }),
   z.strictObject({
     trigger: z.enum(['manual', 'gate', 'abort']),
-    pinned: z.strictObject({ rollout: z.string(), arm: armSchema }).optional(),
+    pinned: z
+      .strictObject({ rollout: z.string(), arm: armSchema, swapped: z.boolean().optional() })
+      .optional(),
     slot: z.int().min(0).optional(),
   }),
 ]);
@@ -76,6 +79,7 @@ export function createCanaryHandler(
   const runtime = createRuntime(environment);
   const store = awsStore(environment, { table: variable('table'), bucket: variable('bucket') });
   const publish = cloudWatchSink(namespaceOf(environment), { writeLine, warn });
+  const pinnedRollouts = rolloutsOf(environment, canary).filter(([, { candidate }]) => candidate);
   let lastTick: string | undefined;
 
   async function runAndReport(request: Omit<RunRequest, 'canary' | 'environment'>): Promise<Run> {
@@ -89,16 +93,13 @@ export function createCanaryHandler(
 
   /** The candidates of this canary's active rollouts, which a small share hides from the front door. */
   async function activeCandidates(): Promise<Pinned[]> {
-    const pins = rolloutsOf(environment, name).flatMap(
-      (rollout) => pinnedTo(environment, rollout, 'candidate') ?? [],
-    );
-    const active = pins.map(async (pinned) => {
+    const active = pinnedRollouts.map(async ([rollout, config]) => {
       try {
-        return isOpen((await currentRecord(store.rollout(pinned.rollout)).read()).value) ? [pinned] : [];
+        const { value: record } = await currentRecord(store.rollout(rollout)).read();
+        const swapped = pinsAreSwapped(config, record?.candidate);
+        return isOpen(record) ? (pinnedTo(environment, { rollout, arm: 'candidate', swapped }) ?? []) : [];
       } catch (error) {
-        warn(
-          `Rollout "${pinned.rollout}" could not be read, so its candidate is not probed: ${messageOf(error)}`,
-        );
+        warn(`Rollout "${rollout}" could not be read, so its candidate is not probed: ${messageOf(error)}`);
         return [];
       }
     });
@@ -107,7 +108,7 @@ export function createCanaryHandler(
 
   /** The abort function knows whether a rollout is active, even one that no sweep has found yet. */
   async function reportFailure(): Promise<void> {
-    if (!rolloutsOf(environment, name).some((rollout) => pinnedTo(environment, rollout, 'candidate'))) return;
+    if (pinnedRollouts.length === 0) return;
     await callAbortFunction(environment, { trigger: 'failed-run', canary: name }).catch((error: unknown) =>
       warn(
         `The abort function could not be told of the failure, so it is left to the alarms: ${messageOf(error)}`,
@@ -119,7 +120,7 @@ export function createCanaryHandler(
     const event = parseEvent(eventSchema, input, '{"trigger":"manual"}');
     const deadline = Date.now() + context.getRemainingTimeInMillis() - REPORT_MS;
     if (event.trigger !== 'schedule') {
-      const pinned = event.pinned && pinnedTo(environment, event.pinned.rollout, event.pinned.arm);
+      const pinned = event.pinned && pinnedTo(environment, event.pinned);
       if (event.pinned && !pinned)
         throw new Error(
           `The deployed config has no pins for rollout "${event.pinned.rollout}": deploy it again.`,

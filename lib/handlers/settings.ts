@@ -24,3 +24,8 @@ export interface RolloutSettings {
 export interface GateSettings {
   environment: Environment;
 }
+
+export interface HookSettings {
+  environment: Environment;
+  rollout: string;
+}

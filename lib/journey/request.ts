@@ -34,9 +34,17 @@ export interface Runtime {
   random: () => number;
 }
 
+/** Names a pin, and never carries one: pins come from the config alone. */
+export interface PinName {
+  rollout: string;
+  arm: Arm;
+  /** The backends have swapped roles, so each arm is reached through the other's pin. */
+  swapped?: boolean;
+}
+
 /** The pin of one arm of a rollout, if the config gives one. */
-export function pinnedTo(environment: Environment, rollout: string, arm: Arm): Pinned | undefined {
+export function pinnedTo(environment: Environment, { rollout, arm, swapped }: PinName): Pinned | undefined {
   const config = environment.rollouts[rollout];
-  const pin = config?.[arm];
+  const pin = config?.[(arm === 'candidate') === !swapped ? 'candidate' : 'stable'];
   return pin && { rollout, arm, pin, versionHeader: config.versionHeader };
 }

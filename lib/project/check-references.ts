@@ -26,17 +26,38 @@ export function checkReferences({ configFile, config, definitions, unreadFiles }
     const environment = fieldsOf(value);
     const secrets = Object.keys(fieldsOf(environment.secrets));
     secrets.forEach((secret) => allSecrets.add(secret));
-    for (const [part, source] of Object.entries(fieldsOf(environment.tls))) {
+    const checkSecret = (field: string, source: unknown): void => {
       const { secret } = fieldsOf(source);
-      if (typeof secret === 'string' && !secrets.includes(secret)) {
-        complain(`environments.${name}.tls.${part}`, `there is no secret "${secret}": ${choices(secrets)}`);
-      }
-    }
+      if (typeof secret === 'string' && !secrets.includes(secret))
+        complain(field, `there is no secret "${secret}": ${choices(secrets)}`);
+    };
+    for (const [part, source] of Object.entries(fieldsOf(environment.tls)))
+      checkSecret(`environments.${name}.tls.${part}`, source);
 
     const rolloutOf = new Map<string, string>();
     for (const [rolloutName, rollout] of Object.entries(fieldsOf(environment.rollouts))) {
       const at = `environments.${name}.rollouts.${rolloutName}`;
-      const { canaries: members, candidate, stable, versionHeader } = fieldsOf(rollout);
+      const {
+        canaries: members,
+        candidate,
+        stable,
+        versionHeader,
+        router,
+        lifecycleHook,
+      } = fieldsOf(rollout);
+      const { type, cluster } = fieldsOf(router);
+      if (lifecycleHook && type !== 'codedeploy' && type !== 'ecs') {
+        complain(`${at}.lifecycleHook`, 'needs a router of type codedeploy or ecs: give one, or remove it');
+      }
+      if (type === 'flagger' && !environment.gateFunction) {
+        complain(
+          `${at}.router`,
+          'Flagger fetches an abort from the gate function: set gateFunction in this environment',
+        );
+      }
+      if (fieldsOf(cluster).vpc && !environment.vpc)
+        complain(`${at}.router.cluster.vpc`, 'there is no VPC: set vpc in this environment');
+      checkSecret(`${at}.router.cluster.token`, fieldsOf(cluster).token);
       for (const member of stringsIn(members)) {
         if (!canaries.includes(member)) {
           const doubt = unreadFiles > 0 ? ' in the files that could be read' : '';

@@ -68,6 +68,13 @@ const rolloutSchema = z.strictObject({
   versionHeader: z.string().min(1).optional(),
   /** Whatever holds the weights. Optional where a controller only asks the gate. */
   router: routerSchema.optional(),
+  /**
+   * When the router's two backends swap roles: whether each pin goes on reaching the same backend, or you point
+   * the candidate's pin at whichever is new. Default `'backend'`.
+   */
+  pinsFollow: z.enum(['backend', 'role']).default('backend'),
+  /** Deploys a function through which the lifecycle hooks of a `codedeploy` or `ecs` router ask the gate. */
+  lifecycleHook: z.boolean().optional(),
   gate: gateSchema.prefault({}),
   /** What an alarm does when stable fails too. Default `'abort'`. */
   whenBothFail: z.enum(['abort', 'hold']).default('abort'),
@@ -75,6 +82,17 @@ const rolloutSchema = z.strictObject({
   expiresAfter: durationBetween('1m', '30d').default('6h'),
 });
 export type RolloutConfig = z.output<typeof rolloutSchema>;
+
+const vpcSchema = z.strictObject({
+  subnetIds: z
+    .array(z.string().regex(/^subnet-[\da-f]+$/, 'is not a subnet id: write it like subnet-0123abcd'))
+    .min(1)
+    .max(16),
+  securityGroupIds: z
+    .array(z.string().regex(/^sg-[\da-f]+$/, 'is not a security group id: write it like sg-0123abcd'))
+    .min(1)
+    .max(5),
+});
 
 const retentionSchema = z.strictObject({
   /** Default `'30d'`. */
@@ -125,6 +143,8 @@ export const environmentSchema = z.strictObject({
       'is not a namespace: use letters, digits and . - _ / #, and do not begin with AWS/',
     )
     .optional(),
+  /** For the functions that ask to be in a VPC. Its subnets need a route to AWS's APIs. */
+  vpc: vpcSchema.optional(),
   retention: retentionSchema.prefault({}),
   /** Deploys the gate behind a function URL, for Argo Rollouts and Flagger. Off by default. */
   gateFunction: z

@@ -4,8 +4,8 @@ import { formatShare, type Grounds, type Notice } from './notice.js';
 import { deliver, page } from './paging.js';
 import { currentRecord, finished, isHeldOpen, iso, isOpen, type RolloutRecord, withEvent } from './record.js';
 import type { Rollout } from './rollout.js';
-import { RouterError, type RouterState } from './router.js';
-import { setShare } from './steer.js';
+import { holdsWeights, RouterError, type RouterState } from './router.js';
+import { rollBack, setShare } from './steer.js';
 
 const RAISE_POLL_MS = 100;
 const NO_ROUTER =
@@ -26,9 +26,9 @@ export interface AbortResult extends Grounds {
 class NoLongerActive extends RouterError {}
 
 export function inactive(rollout: Rollout, { router }: Standing): AbortResult {
-  const state = router
-    ? `its share is ${formatShare(router.share)} and nobody opened it`
-    : 'nobody opened it';
+  const isController = rollout.router && !holdsWeights(rollout.router);
+  const share = router?.share === undefined ? '' : `its share is ${formatShare(router.share)} and `;
+  const state = isController ? 'its controller has nothing left to roll back' : `${share}nobody opened it`;
   const reason = `Rollout "${rollout.name}" is not active: ${state}.`;
   return { outcome: 'inactive', reason, runs: [], share: router?.share, caveats: [] };
 }
@@ -60,13 +60,26 @@ export async function abort(
 ): Promise<AbortResult> {
   // If the router cannot be read, the write below tries again, and pages someone.
   const standing = await reconcile(rollout).catch(() => judged);
-  const wasReplaced = isOpen(judged.record) && standing.record && standing.record.id !== judged.record.id;
+  const deployment = standing.router?.deployment;
+  const wasReplaced =
+    (isOpen(judged.record) && standing.record && standing.record.id !== judged.record.id) ||
+    (deployment && deployment !== (judged.router?.deployment ?? deployment));
   if (wasReplaced)
     return {
       ...inactive(rollout, standing),
       reason: 'A newer release took the place of the one that was judged.',
     };
   if (!standing.active && standing.record?.status !== 'aborting') return inactive(rollout, standing);
+
+  const { router } = rollout;
+  if (router && !holdsWeights(router) && !deployment) {
+    if (standing.record?.status !== 'aborting') {
+      const reason = `The controller has no release in progress to roll back. The abort was for this: ${grounds.reason}`;
+      return hold(rollout, standing, 'no-deployment', { ...grounds, reason });
+    }
+    // It never agreed to roll back, so the release ended some other way.
+    if (standing.record.lastPage?.cause === 'abort-failed') return tooLate(rollout, standing.record, grounds);
+  }
 
   const decision = { ...grounds, share: standing.router?.share };
   const claimed =
@@ -75,14 +88,17 @@ export async function abort(
   const isOurs = record?.id === standing.record?.id;
   const mayWrite = (state: RouterState): void => {
     const stillOpen = isOurs && isHeldOpen(record, rollout.clock.now(), state.share);
-    if (!stillOpen && !isUnderWay(state)) throw new NoLongerActive();
+    if (!stillOpen && !isUnderWay(rollout, state)) throw new NoLongerActive();
   };
   if (record && !isOurs) return inactive(rollout, standing);
 
   await outwaitRaise(rollout, record);
   let after: RouterState | undefined;
   try {
-    after = rollout.router && (await setShare(rollout.router, rollout.clock, 0, mayWrite));
+    if (router)
+      after = await (holdsWeights(router)
+        ? setShare(router, rollout.clock, 0, mayWrite)
+        : rollBack(router, rollout.clock, deployment));
   } catch (error) {
     if (error instanceof NoLongerActive) return tooLate(rollout, record, grounds);
     const failure = { ...grounds, reason: `${messageOf(error)} The abort was for this: ${grounds.reason}` };
@@ -145,12 +161,12 @@ async function tooLate(
   claimed: RolloutRecord | undefined,
   grounds: Grounds,
 ): Promise<AbortResult> {
-  const reason = `The candidate was promoted before the abort took hold, and stable may be gone. The abort was for this: ${grounds.reason}`;
+  const reason = `The release ended before the abort took hold. If it was promoted, stable may be gone. The abort was for this: ${grounds.reason}`;
   const closing = currentRecord(rollout.store).update((record) =>
     record?.id === claimed?.id && isOpen(record) ? finished(record, rollout.clock.now(), reason) : undefined,
   );
   await despiteStore(rollout, closing);
-  return hold(rollout, { active: false, router: { share: 100, caveats: [] } }, 'too-late', {
+  return hold(rollout, { active: false }, 'too-late', {
     ...grounds,
     reason,
   });

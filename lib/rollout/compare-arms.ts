@@ -1,8 +1,9 @@
 import type { Arm, Run } from '../journey/result.js';
+import { pinOf } from './roles.js';
 import type { Rollout } from './rollout.js';
 
 const probeArm = (rollout: Rollout, canary: string, arm: Arm): Promise<Run> =>
-  rollout.probe({ canary, trigger: 'abort', pinned: { rollout: rollout.name, arm } });
+  rollout.probe({ canary, trigger: 'abort', pinned: pinOf(rollout, arm) });
 
 /** Probes until a run does not fail, so that one flaky run decides nothing. Gives the last. */
 export async function probeUnlessFlaky(rollout: Rollout, canary: string, arm: Arm): Promise<Run> {

@@ -10,6 +10,7 @@ import {
   despiteStore,
   finishRollout,
   keepOpen,
+  previewRouter,
   reconcile,
   type Standing,
   standingOf,
@@ -20,7 +21,7 @@ import { abortIfStableIsFit } from './policy.js';
 import { Overtaken, raiseShare } from './raise.js';
 import { currentRecord } from './record.js';
 import { hasPins, type Rollout } from './rollout.js';
-import type { Router } from './router.js';
+import { holdsWeights, type WeightRouter } from './router.js';
 import { isShare } from './steer.js';
 
 const LOOK_EVERY_MS = 2000;
@@ -30,6 +31,8 @@ export interface DriveOptions {
   steps: number[];
   /** How long users meet each share before it is gated. */
   pauseMs: number;
+  /** The backend or version that is new this time. */
+  candidate?: string;
   signal: AbortSignal;
   onShare?: (share: number) => void;
   /** Called as the evidence grows, and last with the verdict. */
@@ -49,20 +52,26 @@ export interface DriveResult {
 
 /** Steps the share up, gating each step, and restores stable if a gate does not pass. */
 export async function driveRollout(rollout: Rollout, options: DriveOptions): Promise<DriveResult> {
-  const { router, name } = rollout;
-  if (!router)
-    throw new UsageError(`Rollout "${name}" has no router, so its share cannot be stepped. Give it one.`);
-  const share = (await standingOf(rollout)).router?.share ?? 0;
+  const { name } = rollout;
+  const share = (await previewRouter(rollout, options.candidate))?.share ?? 0;
+  const { router } = rollout;
+  if (!router || !holdsWeights(router)) {
+    const problem = router ? 'has a controller, which steps the share itself' : 'has no router';
+    throw new UsageError(
+      `Rollout "${name}" ${problem}. pitbird rollout run needs a router that holds weights.`,
+    );
+  }
   const steps = options.steps.filter((step) => step > share);
   if (steps.length === 0) {
     throw new UsageError(
-      `The candidate of "${name}" already has ${formatShare(share)} of the traffic, so no step is left. For a new release, give stable the traffic first.`,
+      `The candidate of "${name}" already has ${formatShare(share)} of the traffic, so no step is left. If the new release is on the other backend, name it with --candidate.`,
     );
   }
   if (!hasPins(rollout)) checkCanPass(rollout, share || steps[0]!);
   const { id } = await startRollout(
     rollout,
     `Opened by pitbird rollout run, at a share of ${formatShare(share)}.`,
+    options.candidate,
   );
   return new Drive(rollout, router, id, share, options).run(steps);
 }
@@ -81,7 +90,7 @@ class Drive {
 
   constructor(
     private readonly rollout: Rollout,
-    private readonly router: Router,
+    private readonly router: WeightRouter,
     private readonly release: string,
     private share: number,
     private readonly options: DriveOptions,

@@ -13,8 +13,9 @@ import {
   type RolloutRecord,
   type Stored,
 } from './record.js';
+import { learnRoles, namedArms } from './roles.js';
 import type { Rollout } from './rollout.js';
-import type { RouterState } from './router.js';
+import { holdsWeights, type RouterState } from './router.js';
 import { readRouter } from './steer.js';
 
 export interface Standing {
@@ -25,22 +26,48 @@ export interface Standing {
   record?: RolloutRecord;
 }
 
-export const isUnderWay = (router: RouterState | undefined): boolean =>
-  router !== undefined && router.share > 0 && router.share < 100;
+/** Whether the router itself shows a release in progress. A controller knows better than its share does. */
+export function isUnderWay({ router }: Rollout, state: RouterState | undefined): boolean {
+  if (!router || !state) return false;
+  return holdsWeights(router) ? state.share !== 0 && state.share !== 100 : state.deployment !== undefined;
+}
+
+/** A controller that fetches its aborts goes on showing the release until it has. */
+export const awaitsController = (
+  { router }: Rollout,
+  { router: state, record }: Omit<Standing, 'active'>,
+): boolean =>
+  router !== undefined &&
+  !holdsWeights(router) &&
+  !router.rollBack &&
+  record?.status === 'aborted' &&
+  !record.abortToldAt &&
+  record.deployment !== undefined &&
+  record.deployment === state?.deployment;
 
 async function look(rollout: Rollout, stored: Stored<RolloutRecord> | undefined): Promise<Standing> {
-  const router = rollout.router && (await readRouter(rollout.router, rollout.clock));
   const record = stored?.value;
-  return {
-    active: isUnderWay(router) || isHeldOpen(record, rollout.clock.now(), router?.share),
-    router,
-    record,
-  };
+  if (stored) learnRoles(rollout, record);
+  const router = rollout.router && (await readRouter(rollout.router, rollout.clock));
+  // Once its deployment has ended, nothing keeps a release open.
+  const isOpened = !record?.deployment && isHeldOpen(record, rollout.clock.now(), router?.share);
+  const active = isOpened || (isUnderWay(rollout, router) && !awaitsController(rollout, { router, record }));
+  return { active, router, record };
 }
 
 /** Where the rollout stands. It changes nothing. */
 export async function standingOf(rollout: Rollout): Promise<Standing> {
   return look(rollout, await currentRecord(rollout.store).read());
+}
+
+/** The router's state as it would be with this candidate. It changes nothing. */
+export async function previewRouter(
+  rollout: Rollout,
+  candidate: string | undefined,
+): Promise<RouterState | undefined> {
+  learnRoles(rollout, (await currentRecord(rollout.store).read()).value);
+  if (candidate !== undefined) rollout.roles.candidate = candidate;
+  return rollout.router && readRouter(rollout.router, rollout.clock);
 }
 
 /** Lets work go on without the store: the router's own state is enough to justify an abort. */
@@ -57,33 +84,54 @@ export async function reconcile(rollout: Rollout): Promise<Standing> {
   // The record is read first, so that a write based on an outdated share is refused.
   const stored = await despiteStore(rollout, current.read());
   const standing = await look(rollout, stored);
-  const next = stored && nextRecord(standing, rollout.clock.now());
+  const next = stored && nextRecord(rollout, standing);
   if (!next) return standing;
 
   const replace = async (): Promise<RolloutRecord | undefined> => {
-    if (next.id !== stored.value?.id) await archive(rollout.store, stored.value);
+    if (next.id !== stored.value?.id) await archive(rollout, stored.value);
     return (await current.replace(stored.revision, next)) ? next : (await current.read()).value;
   };
   return { ...standing, record: await despiteStore(rollout, replace()) };
 }
 
-function nextRecord({ active, router, record }: Standing, now: number): RolloutRecord | undefined {
-  const share = formatShare(router?.share ?? 0);
-  if (active)
-    return isOpen(record) ? undefined : freshRecord(record, now, `The router shows a share of ${share}.`);
-  if (record?.status !== 'active') return undefined;
+function nextRecord(rollout: Rollout, { active, router, record }: Standing): RolloutRecord | undefined {
+  const now = rollout.clock.now();
+  const { share = 0, deployment } = router ?? {};
+  const shown = deployment
+    ? `The controller is rolling out ${deployment}.`
+    : `The router shows a share of ${formatShare(share)}.`;
+  if (active) {
+    const isSameRelease = isOpen(record) && (record.deployment ?? deployment) === deployment;
+    if (!isSameRelease) return { ...freshRecord(rollout, record, shown), deployment };
+    return record.deployment === deployment ? undefined : { ...record, deployment };
+  }
+
+  const promoted = (share === 100 && namedArms(rollout.config) !== undefined) || undefined;
+  if (!isOpen(record)) {
+    if (record?.promoted === promoted) return undefined;
+    return {
+      ...(record ?? finished(freshRecord(rollout, undefined, shown), now, 'It was at rest.')),
+      promoted,
+    };
+  }
+  if (record.status === 'aborting') return undefined;
+  if (record.deployment) return finished(record, now, `The controller has ended ${record.deployment}.`);
   // An analysis that goes on after promotion keeps its record, and with it its tests, though nothing may abort it.
   if (isHeldOpen(record, now, undefined)) return undefined;
-  if (record.openUntil) return finished(record, now, 'Nobody finished it before it expired.');
-  return finished(
-    record,
-    now,
-    record.watchedUntil ? 'Its analysis ended.' : `The router shows a share of ${share}.`,
-  );
+  const why = record.openUntil
+    ? 'Nobody finished it before it expired.'
+    : record.watchedUntil
+      ? 'Its analysis ended.'
+      : shown;
+  return { ...finished(record, now, why), promoted };
 }
 
 /** Opens a rollout for a new release, whose evidence starts afresh. */
-export async function startRollout(rollout: Rollout, text: string): Promise<RolloutRecord> {
+export async function startRollout(
+  rollout: Rollout,
+  text: string,
+  candidate?: string,
+): Promise<RolloutRecord> {
   const now = rollout.clock.now();
   const openUntil = iso(now + toMs(rollout.config.expiresAfter));
   const { value } = await currentRecord(rollout.store).update(async (record) => {
@@ -92,12 +140,11 @@ export async function startRollout(rollout: Rollout, text: string): Promise<Roll
         `An abort of "${rollout.name}" is not complete. Complete it with: pitbird rollout abort ${rollout.name}`,
       );
     }
-    await archive(
-      rollout.store,
-      isOpen(record) ? finished(record, now, 'A new release took its place.') : record,
-    );
-    return { ...freshRecord(record, now, text), openUntil };
+    await archive(rollout, record);
+    const fresh = { ...freshRecord(rollout, record, text), openUntil, followsPromotion: undefined };
+    return candidate === undefined ? fresh : { ...fresh, candidate };
   });
+  learnRoles(rollout, value);
   return value!;
 }
 

@@ -1,14 +1,18 @@
 import { toMs } from '../journey/duration.js';
-import { abort, type AbortResult, hold, inactive } from './abort.js';
+import { abort, type AbortResult, hold, inactive, noticeOf } from './abort.js';
 import { probeUnlessFlaky } from './compare-arms.js';
-import { reconcile, type Standing } from './lifecycle.js';
+import { awaitsController, reconcile, type Standing } from './lifecycle.js';
 import { exhibitOf, type Grounds } from './notice.js';
-import { deliver } from './paging.js';
+import { deliver, page } from './paging.js';
+import { doubtAboutRoles } from './roles.js';
 import { hasPins, type Rollout } from './rollout.js';
 import { type RedAlarm, weighAlarm } from './weigh-alarm.js';
 
 /** A notice this old is no longer being sent by whoever recorded it. */
 const ORPHANED_MS = toMs('30s');
+
+/** Flagger asks for aborts once in each interval of its analysis. */
+const UNFETCHED_MS = toMs('3m');
 
 /** Applies the abort policy to an alarm that has turned red. */
 export async function onAlarm(rollout: Rollout, alarm: RedAlarm): Promise<AbortResult> {
@@ -19,6 +23,19 @@ export async function onAlarm(rollout: Rollout, alarm: RedAlarm): Promise<AbortR
 export async function sweep(rollout: Rollout, redAlarms: () => Promise<RedAlarm[]>): Promise<AbortResult> {
   const standing = await reconcile(rollout);
   const result = await act(rollout, standing, redAlarms);
+  const { record } = standing;
+  if (
+    record?.abort &&
+    awaitsController(rollout, standing) &&
+    rollout.clock.now() - Date.parse(record.endedAt ?? '') > UNFETCHED_MS
+  ) {
+    const reason = `The controller has not fetched the abort: check its rollback webhook. The abort was for this: ${record.abort.reason}`;
+    await page(
+      rollout,
+      'unfetched',
+      noticeOf(rollout, 'abort-failed', { reason, runs: record.abort.runs }, standing.router?.share),
+    );
+  }
   const orphan = standing.record?.unannounced;
   if (orphan && rollout.clock.now() - Date.parse(orphan.at) > ORPHANED_MS) await deliver(rollout, orphan);
   return result;
@@ -61,6 +78,12 @@ export async function abortIfStableIsFit(
   grounds: Grounds,
   checked?: string,
 ): Promise<AbortResult> {
+  const doubt = standing.active && doubtAboutRoles(rollout, standing.record);
+  if (doubt)
+    return hold(rollout, standing, 'roles', {
+      ...groundsOf(grounds),
+      reason: `${doubt} The abort was for this: ${grounds.reason}`,
+    });
   const movesUsers = hasPins(rollout) && standing.active && standing.router?.share !== 0;
   const unchecked = movesUsers ? rollout.canaries.filter(({ name }) => name !== checked) : [];
   let { stableFailedToo } = grounds;

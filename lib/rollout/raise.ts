@@ -1,7 +1,7 @@
 import { formatShare } from './notice.js';
 import { currentRecord, iso, withEvent } from './record.js';
 import type { Rollout } from './rollout.js';
-import { type Router, RouterError } from './router.js';
+import { RouterError, type WeightRouter } from './router.js';
 import { CALL_MS, isShare, setShare } from './steer.js';
 
 /** Someone else aborted the release, replaced it or changed its weights. */
@@ -13,7 +13,7 @@ export class Overtaken extends RouterError {}
  */
 export async function raiseShare(
   rollout: Rollout,
-  router: Router,
+  router: WeightRouter,
   release: string,
   from: number,
   to: number,

@@ -3,6 +3,8 @@ import { withTimeout } from '../journey/clock.js';
 import { parseRecord } from '../journey/stored.js';
 import type { RolloutStore } from '../store/store.js';
 import { groundsSchema, noticeSchema } from './notice.js';
+import { namedArms } from './roles.js';
+import type { Watcher } from './rollout.js';
 
 /** An abort waits no longer than this for the store. */
 const STORE_MS = 3000;
@@ -37,6 +39,14 @@ export const recordSchema = z.object({
   abortToldAt: z.iso.datetime().optional(),
   /** Until when a write that raises the share may be in flight. */
   raisingUntil: z.iso.datetime().optional(),
+  /** What the router's controller calls this release. */
+  deployment: z.string().optional(),
+  /** The backend or version that `--candidate` named. */
+  candidate: z.string().optional(),
+  /** The candidate was last seen at rest with all the traffic, so the next release may be on the other backend. */
+  promoted: z.boolean().optional(),
+  /** This release began after that, and nobody said which backend it is on. */
+  followsPromotion: z.boolean().optional(),
   /** When the release before this one was aborted, if it was. */
   previousAbortAt: z.iso.datetime().optional(),
   abort: groundsSchema.extend({ share: z.number().optional() }).optional(),
@@ -122,7 +132,12 @@ export function finished(record: RolloutRecord, now: number, text: string): Roll
   return withEvent({ ...record, status: 'finished', endedAt: iso(now) }, now, { kind: 'finished', text });
 }
 
-export function freshRecord(previous: RolloutRecord | undefined, now: number, text: string): RolloutRecord {
+export function freshRecord(
+  { config, clock }: Watcher,
+  previous: RolloutRecord | undefined,
+  text: string,
+): RolloutRecord {
+  const now = clock.now();
   const previousAbortAt = previous?.status === 'aborted' ? previous.endedAt : undefined;
   const record: RolloutRecord = {
     formatVersion: 1,
@@ -131,14 +146,21 @@ export function freshRecord(previous: RolloutRecord | undefined, now: number, te
     startedAt: iso(now),
     events: [],
   };
-  return withEvent({ ...record, previousAbortAt, unannounced: previous?.unannounced }, now, {
+  const inherited = {
+    previousAbortAt,
+    unannounced: previous?.unannounced,
+    candidate: namedArms(config) && previous?.candidate,
+    followsPromotion: previous?.promoted || (isOpen(previous) && previous.followsPromotion) || undefined,
+  };
+  return withEvent({ ...record, ...inherited }, now, {
     kind: 'opened',
     text,
   });
 }
 
 /** Keeps a record that is about to be replaced. Doing it twice is harmless. */
-export async function archive(store: RolloutStore, record: RolloutRecord | undefined): Promise<void> {
-  if (record)
-    await new SharedRecord(store, `past#${record.startedAt}#${record.id}`, recordSchema).replace(0, record);
+export async function archive({ store, clock }: Watcher, record: RolloutRecord | undefined): Promise<void> {
+  if (!record) return;
+  const closed = isOpen(record) ? finished(record, clock.now(), 'A new release took its place.') : record;
+  await new SharedRecord(store, `past#${record.startedAt}#${record.id}`, recordSchema).replace(0, closed);
 }

@@ -1,5 +1,6 @@
 import type { Clock } from '../journey/clock.js';
-import type { Arm, Run, Trigger } from '../journey/result.js';
+import type { PinName } from '../journey/request.js';
+import type { Run, Trigger } from '../journey/result.js';
 import type { Environment, RolloutConfig } from '../project/config.js';
 import type { CanarySummary } from '../project/project.js';
 import type { RolloutStore, RunStore } from '../store/store.js';
@@ -9,8 +10,7 @@ import type { Router } from './router.js';
 export interface ProbeRequest {
   canary: string;
   trigger: Exclude<Trigger, 'schedule'>;
-  /** Names a pin, and never carries one: pins come from the config alone. */
-  pinned?: { rollout: string; arm: Arm };
+  pinned?: PinName;
   slot?: number;
   signal?: AbortSignal;
 }
@@ -23,7 +23,10 @@ export interface Rollout {
   name: string;
   config: RolloutConfig;
   canaries: CanarySummary[];
-  router?: Router;
+  /** As it is for the present `roles`. */
+  readonly router?: Router;
+  /** Which backend or version is the candidate, as last read from the record. */
+  roles: { candidate?: string; isKnown: boolean };
   store: RolloutStore;
   runsSince: RunStore['runsSince'];
   probe: Probe;
@@ -39,7 +42,6 @@ export type Watcher = Pick<Rollout, 'name' | 'config' | 'store' | 'clock'>;
 
 export const hasPins = ({ config }: Watcher): boolean => Boolean(config.candidate && config.stable);
 
-export const rolloutsOf = (environment: Environment, canary: string): string[] =>
-  Object.entries(environment.rollouts)
-    .filter(([, { canaries }]) => canaries.includes(canary))
-    .map(([name]) => name);
+/** The rollouts that a canary judges, with their names. */
+export const rolloutsOf = (environment: Environment, canary: { name: string }): [string, RolloutConfig][] =>
+  Object.entries(environment.rollouts).filter(([, rollout]) => rollout.canaries.includes(canary.name));

@@ -1,6 +1,12 @@
 import { type Clock, withTimeout } from '../journey/clock.js';
 import { formatShare } from './notice.js';
-import { type Router, RouterError, type RouterState } from './router.js';
+import {
+  type ControllerRouter,
+  type Router,
+  RouterError,
+  type RouterState,
+  type WeightRouter,
+} from './router.js';
 
 export const CALL_MS = 10_000;
 const READ_MS = 15_000;
@@ -60,12 +66,12 @@ export function readRouter(router: Router, clock: Clock): Promise<RouterState> {
  * and any other error for now.
  */
 export function setShare(
-  router: Router,
+  router: WeightRouter,
   clock: Clock,
   share: number,
-  mayWrite: (state: RouterState, isRewrite: boolean) => void | Promise<void>,
+  mayWrite: (state: RouterState & { share: number }, isRewrite: boolean) => void | Promise<void>,
 ): Promise<RouterState> {
-  const read = (): Promise<RouterState> => call((signal) => router.read(signal));
+  const read = (): ReturnType<WeightRouter['read']> => call((signal) => router.read(signal));
   let written = false;
   return persist(clock, WRITE_MS, async () => {
     let state = await read();
@@ -83,5 +89,24 @@ export function setShare(
     throw new Error(
       `The share was set to ${formatShare(share)} but reads ${formatShare(state.share)}. If a controller owns these weights, it is putting them back.`,
     );
+  });
+}
+
+/** Asks a controller to roll back one deployment, and reads until it has agreed. */
+export function rollBack(
+  router: ControllerRouter,
+  clock: Clock,
+  deployment: string | undefined,
+): Promise<RouterState> {
+  const read = (): Promise<RouterState> => call((signal) => router.read(signal));
+  let asked = false;
+  return persist(clock, WRITE_MS, async () => {
+    const before = await read();
+    if (!router.rollBack || deployment === undefined || before.deployment !== deployment) return before;
+    if (!asked) await call(async (signal) => router.rollBack?.(deployment, signal));
+    asked = true;
+    const after = await read();
+    if (after.deployment !== deployment) return after;
+    throw new Error(`The controller was asked to roll back ${deployment}, but goes on with it.`);
   });
 }

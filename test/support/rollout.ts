@@ -94,6 +94,7 @@ export function simulatedRollout({ share = 10, canaries = ['orders'], pins = PIN
       read: async () => ({ share: world.share, caveats: [] }),
       write: async (value) => void world.writes.push((world.share = value)),
     },
+    roles: { isKnown: false },
     store: memoryStore(),
     runsSince: async (canary, since) =>
       world.scheduled.filter((run) => run.canary === canary && Date.parse(run.startedAt) >= since).reverse(),

@@ -1,4 +1,4 @@
-import type { CanarySettings, GateSettings, RolloutSettings } from '../../handlers/settings.js';
+import type { CanarySettings, GateSettings, HookSettings, RolloutSettings } from '../../handlers/settings.js';
 import type { CanaryPlan } from '../../journey/plan.js';
 import { kindOf } from '../../routers/index.js';
 import { routersOf } from '../rollouts.js';
@@ -33,3 +33,9 @@ export function abortBundle(settings: RolloutSettings, config?: Bundle): Bundle 
 
 export const gateBundle = (settings: GateSettings): Bundle =>
   assemble('createGateHandler', runtimeBundle('gate'), settings);
+
+export function hookBundle(settings: HookSettings): Bundle {
+  const { router } = settings.environment.rollouts[settings.rollout] ?? {};
+  const packages = router?.type === 'codedeploy' ? kindOf(router).packages : [];
+  return assemble('createHookHandler', runtimeBundle('hook', packages), settings);
+}

@@ -8,11 +8,20 @@ const LIB = fileURLToPath(new URL('../..', import.meta.url));
 const FOLDER = 'node_modules/pitbird';
 const PUPPETEER = 'puppeteer-core';
 
+/** A router may use these too, but Pitbird needs them whatever the routers. */
+const OWN_PACKAGES = [
+  '@aws-sdk/client-lambda',
+  '@aws-sdk/credential-provider-node',
+  '@smithy/signature-v4',
+  'undici',
+];
+
 const HANDLERS = {
   api: './handlers/canary.js',
   browser: './handlers/canary.js',
   abort: './handlers/abort.js',
   gate: './handlers/gate.js',
+  hook: './handlers/hook.js',
 };
 
 type Kind = keyof typeof HANDLERS;
@@ -47,9 +56,9 @@ export function runtimeBundle(kind: Kind, routerPackages: string[] = []): Bundle
   const external = [
     '@sparticuz/chromium',
     ...(kind === 'browser' ? [] : [PUPPETEER]),
-    ...Object.values(ROUTERS)
-      .flatMap(({ packages }) => packages)
-      .filter((name) => !routerPackages.includes(name)),
+    ...ROUTERS.flatMap(({ packages }) => packages).filter(
+      (name) => ![...routerPackages, ...OWN_PACKAGES].includes(name),
+    ),
   ];
   const key = [kind, ...external].join(' ');
   const bundle = built.get(key) ?? build(kind, external);

@@ -1,6 +1,7 @@
 import { type Duration, toMs } from '../../journey/duration.js';
 import { driveRollout } from '../../rollout/driver.js';
 import { hasPins } from '../../rollout/rollout.js';
+import { chooseCandidate } from '../../routers/choose-candidate.js';
 import { EXIT, type ExitCode } from '../exit-codes.js';
 import type { CommonFlags } from '../flags.js';
 import { narrate, outcomeLines } from '../print-drive.js';
@@ -10,13 +11,14 @@ import { withRollout } from '../workspace.js';
 export function rolloutRun(
   { terminal, signal }: Invocation,
   name: string,
-  flags: CommonFlags & { steps: number[]; pause: Duration },
+  flags: CommonFlags & { steps: number[]; pause: Duration; candidate?: string },
 ): Promise<ExitCode> {
   return withRollout(terminal, name, flags, async (rollout) => {
     if (!hasPins(rollout))
       terminal.warn(`Rollout "${name}" has no pins, so the candidate cannot be judged before users meet it.`);
     const result = await driveRollout(rollout, {
       steps: flags.steps,
+      candidate: chooseCandidate(rollout.config, flags.candidate),
       pauseMs: toMs(flags.pause),
       signal,
       ...narrate(terminal),

@@ -2,6 +2,7 @@ import { toMs } from '../../journey/duration.js';
 import { messageOf } from '../../journey/failure.js';
 import { formatShare } from '../notice.js';
 import { currentRecord, iso } from '../record.js';
+import { learnRoles } from '../roles.js';
 import { hasPins, type Rollout } from '../rollout.js';
 import { readRouter } from '../steer.js';
 import { disqualify, judgeAll, nextDue, type Terms } from './judge.js';
@@ -65,6 +66,7 @@ export function advanceGate(
   seen?: (test: GateTest) => void,
 ): Promise<GateAnswer | undefined> {
   return withLease(rollout, async (isHeld) => {
+    learnRoles(rollout, (await currentRecord(rollout.store).read()).value);
     const record = testRecord(rollout, key);
     const stored = await record.read();
     let { revision } = stored;

@@ -10,7 +10,7 @@ import type { GateAnswer } from './verdict.js';
 const WATCH_MS = toMs('3m');
 
 /** Flagger tells when a release is over, and the others do not. */
-export type Caller = 'argo' | 'flagger';
+export type Caller = 'argo' | 'flagger' | 'hook';
 
 type StartWorker = (key: TestKey) => Promise<void>;
 
@@ -19,9 +19,16 @@ const wasAborted = ({ status }: RolloutRecord): boolean => status === 'aborting'
 /** An abort answers for its revision until the controller has acted on it. After that, the same revision is a retry. */
 function abortStillAnswers(record: RolloutRecord, revision: string, caller: Caller, now: number): boolean {
   if (record.status === 'aborting') return true;
-  if (record.status !== 'aborted' || record.revision !== revision) return false;
+  if (record.status !== 'aborted') return false;
+  // A release that a router found can be aborted before Flagger first asks.
+  const isUnclaimed =
+    caller === 'flagger' &&
+    !record.revision &&
+    record.deployment &&
+    now - Date.parse(record.endedAt ?? '') < FRESH_MS;
+  if (record.revision !== revision && !isUnclaimed) return false;
   const { abortToldAt } = record;
-  return abortToldAt === undefined || (caller === 'argo' && now - Date.parse(abortToldAt) < FRESH_MS);
+  return abortToldAt === undefined || (caller !== 'flagger' && now - Date.parse(abortToldAt) < FRESH_MS);
 }
 
 async function watch(rollout: Watcher, revision: string, caller: Caller): Promise<RolloutRecord> {
@@ -29,17 +36,15 @@ async function watch(rollout: Watcher, revision: string, caller: Caller): Promis
   const watchedUntil = iso(now + WATCH_MS);
   const { value } = await currentRecord(rollout.store).update(async (record) => {
     if (record && abortStillAnswers(record, revision, caller, now)) {
-      const isNews = caller === 'argo' && record.revision === revision && !record.abortToldAt;
+      if (!record.revision && record.deployment && caller === 'flagger') return { ...record, revision };
+      const isNews = caller !== 'flagger' && record.revision === revision && !record.abortToldAt;
       return isNews ? { ...record, abortToldAt: iso(now) } : undefined;
     }
     if (isOpen(record) && (record.revision ?? revision) === revision)
       return { ...record, revision, watchedUntil };
-    await archive(
-      rollout.store,
-      isOpen(record) ? finished(record, now, `Revision ${revision} took its place.`) : record,
-    );
+    await archive(rollout, record);
     return {
-      ...freshRecord(record, now, `An analysis of revision ${revision} began.`),
+      ...freshRecord(rollout, record, `An analysis of revision ${revision} began.`),
       revision,
       watchedUntil,
     };

@@ -1,0 +1,94 @@
+import { afterEach, beforeEach, expect, test } from 'vitest';
+import { openRollout } from '../../lib/backend/backend.js';
+import { driveRollout } from '../../lib/rollout/driver.js';
+import { reconcile, startRollout } from '../../lib/rollout/lifecycle.js';
+import { onAlarm } from '../../lib/rollout/policy.js';
+import { chooseCandidate } from '../../lib/routers/choose-candidate.js';
+import { forwardTo } from '../support/aws/elb.js';
+import { ACCOUNT, REGION, startAws } from '../support/aws/index.js';
+import { environmentOf } from '../support/journey.js';
+import { PINS, simulatedRollout } from '../support/rollout.js';
+
+const group = (name) =>
+  `arn:aws:elasticloadbalancing:${REGION}:${ACCOUNT}:targetgroup/${name}/73e2d6bc24d8a067`;
+const [BLUE, GREEN] = [group('blue'), group('green')];
+
+let aws;
+beforeEach(async () => void Object.assign(process.env, (aws = await startAws()).env));
+afterEach(() => aws.close());
+
+/** The config calls blue stable and green the candidate, and each pin always reaches the same target group. */
+function setUp(pins = PINS) {
+  const setWeights = (blue, green) => aws.elb.putRule('web', [forwardTo({ [BLUE]: blue, [GREEN]: green })]);
+  const ruleArn = setWeights(100, 0);
+  const router = { type: 'alb', ruleArn, stable: BLUE, candidate: GREEN };
+  const environment = environmentOf({
+    baseUrl: 'http://127.0.0.1',
+    rollouts: { web: { canaries: ['orders'], ...pins, router, gate: { margin: 0.4 } } },
+  });
+  const { rollout: simulated, world, schedule } = simulatedRollout();
+  const health = { blue: 'passed', green: 'passed' };
+  world.candidate = world.stable = ({ pinned }) =>
+    health[(pinned.arm === 'candidate') === !pinned.swapped ? 'green' : 'blue'];
+  const store = { rollout: () => simulated.store, runsSince: simulated.runsSince };
+  // Each command or invocation opens the rollout anew, and knows only what the record says.
+  const open = () =>
+    Object.assign(openRollout('web', { ...simulated, environment, store }), { clock: simulated.clock });
+  return {
+    open,
+    health,
+    setWeights,
+    schedule,
+    simulated,
+    weights: () => aws.elb.actions(ruleArn)[0].ForwardConfig.TargetGroups.map(({ Weight }) => Weight),
+    drive: (name, more) =>
+      driveRollout(open(), {
+        steps: [10, 100],
+        pauseMs: 0,
+        signal: new AbortController().signal,
+        candidate: chooseCandidate(open().config, name),
+        ...more,
+      }),
+    alarm: () => onAlarm(open(), { canary: 'orders', since: simulated.clock.now() }),
+  };
+}
+
+test('releases in a row swap roles, and a bad one goes back to the last good one', async () => {
+  const { drive, weights, health } = setUp();
+  expect([(await drive()).outcome, weights()]).toEqual(['passed', [0, 100]]);
+  await expect(drive()).rejects.toThrow('name it with --candidate');
+  expect([(await drive('blue', { onShare: () => (health.blue = 'failed') })).outcome, weights()]).toEqual([
+    'failed',
+    [0, 100],
+  ]);
+  health.blue = 'passed';
+  expect([(await drive()).outcome, weights()]).toEqual(['passed', [100, 0]]);
+  expect([(await drive('green')).outcome, weights()]).toEqual(['passed', [0, 100]]);
+});
+
+test('an alarm aborts in the direction that rollout start gave', async () => {
+  const { open, setWeights, weights, health, alarm } = setUp();
+  await startRollout(open(), 'opened', BLUE);
+  setWeights(10, 90);
+  health.blue = 'failed';
+  expect([(await alarm()).outcome, weights()]).toEqual(['aborted', [0, 100]]);
+});
+
+test.each([
+  ['pins', PINS],
+  ['no pins', {}],
+])('with %s, a swap that nobody announced sends no user to the new release', async (_name, pins) => {
+  const { open, setWeights, weights, health, alarm, schedule } = setUp(pins);
+  setWeights(0, 100);
+  await reconcile(open());
+  setWeights(10, 90);
+  await reconcile(open());
+  health.blue = 'failed';
+  schedule(undefined, 'failed', 'failed');
+  expect([(await alarm()).outcome, weights()]).toEqual(['held', [10, 90]]);
+});
+
+test('--candidate must name one backend', () => {
+  const { config } = setUp().open();
+  expect(() => chooseCandidate(config, 'targetgroup')).toThrow(`Choose from: ${BLUE}, ${GREEN}`);
+});

@@ -4,8 +4,12 @@ import { formatMs } from '../../journey/duration.js';
 import { RouterError, type WeightRouter } from '../../rollout/router.js';
 import { defineRouter } from '../router.js';
 import { shareOf, splitWeight } from '../weights.js';
+import { lazyClient, regionOfArn } from './sdk.js';
 
 const MAX_WEIGHT = 999;
+
+/** How the AWS Load Balancer Controller names the target groups that it creates. */
+const KUBERNETES_GROUP = /:targetgroup\/k8s-[^/]+-[0-9a-f]{10}\//;
 
 const arnSchema = (resource: string): z.ZodString =>
   z.string().regex(new RegExp(`^arn:[\\w-]+:elasticloadbalancing:[\\w-]+:\\d{12}:${resource}/\\S+$`), {
@@ -75,6 +79,24 @@ function resendable(action: Action): Action {
   return { ...action, AuthenticateOidcConfig };
 }
 
+function caveatsOf(forward: Action, config: AlbConfig): string[] {
+  const caveats: string[] = [];
+  const sticky = forward.ForwardConfig?.TargetGroupStickinessConfig;
+  if (sticky?.Enabled) {
+    const stickyFor = formatMs((sticky.DurationSeconds ?? 0) * 1000);
+    caveats.push(
+      `Target group stickiness keeps users who already met the candidate on it for up to ${stickyFor}.`,
+    );
+  }
+  // A name is only a hint, and so no reason to refuse an abort.
+  if (KUBERNETES_GROUP.test(config.candidate)) {
+    caveats.push(
+      "The candidate's target group is named like those of the AWS Load Balancer Controller, which can put the weights back at any time. Use the router for what drives it instead: Argo Rollouts, or httproute.",
+    );
+  }
+  return caveats;
+}
+
 export const alb = defineRouter({
   schema: albSchema,
   packages: ['@aws-sdk/client-elastic-load-balancing-v2'],
@@ -89,50 +111,42 @@ export const alb = defineRouter({
   },
 
   open(config): WeightRouter {
-    let client: Promise<ElasticLoadBalancingV2> | undefined;
-    const connect = (): Promise<ElasticLoadBalancingV2> =>
-      (client ??= import('@aws-sdk/client-elastic-load-balancing-v2').then(
-        (sdk) => new sdk.ElasticLoadBalancingV2({ region: arnOf(config).split(':')[3] }),
-      ));
+    const withElb = lazyClient(arnOf(config), async () => {
+      const sdk = await import('@aws-sdk/client-elastic-load-balancing-v2');
+      return new sdk.ElasticLoadBalancingV2({ region: regionOfArn(arnOf(config)) });
+    });
 
     return {
-      async read(signal) {
-        const { forward, stable, candidate } = findArms(
-          await readActions(await connect(), config, signal),
-          config,
-        );
-        const sticky = forward.ForwardConfig?.TargetGroupStickinessConfig;
-        const stickyFor = formatMs((sticky?.DurationSeconds ?? 0) * 1000);
-        return {
-          share: shareOf({ stable: stable.Weight ?? 1, candidate: candidate.Weight ?? 1 }),
-          caveats: sticky?.Enabled
-            ? [
-                `Target group stickiness keeps users who already met the candidate on it for up to ${stickyFor}.`,
-              ]
-            : [],
-        };
-      },
+      read: (signal) =>
+        withElb(async (elb) => {
+          const { forward, stable, candidate } = findArms(await readActions(elb, config, signal), config);
+          return {
+            share: shareOf({ stable: stable.Weight ?? 1, candidate: candidate.Weight ?? 1 }),
+            caveats: caveatsOf(forward, config),
+          };
+        }),
 
-      async write(share, abortSignal) {
-        const elb = await connect();
-        const actions = await readActions(elb, config, abortSignal);
-        const { stable, candidate, others } = findArms(actions, config);
-        const weights = splitWeight(share, {
-          stable: stable.Weight ?? 1,
-          candidate: candidate.Weight ?? 1,
-          others: others.reduce((sum, group) => sum + (group.Weight ?? 1), 0),
-          max: MAX_WEIGHT,
-        });
-        stable.Weight = weights.stable;
-        candidate.Weight = weights.candidate;
-        const list = actions.map(resendable);
-        if (config.ruleArn) await elb.modifyRule({ RuleArn: config.ruleArn, Actions: list }, { abortSignal });
-        else
-          await elb.modifyListener(
-            { ListenerArn: config.listenerArn, DefaultActions: list },
-            { abortSignal },
-          );
-      },
+      write: (share, abortSignal) =>
+        withElb(async (elb) => {
+          const actions = await readActions(elb, config, abortSignal);
+          const { stable, candidate, others } = findArms(actions, config);
+          const weights = splitWeight(share, {
+            stable: stable.Weight ?? 1,
+            candidate: candidate.Weight ?? 1,
+            others: others.reduce((sum, group) => sum + (group.Weight ?? 1), 0),
+            max: MAX_WEIGHT,
+          });
+          stable.Weight = weights.stable;
+          candidate.Weight = weights.candidate;
+          const list = actions.map(resendable);
+          if (config.ruleArn)
+            await elb.modifyRule({ RuleArn: config.ruleArn, Actions: list }, { abortSignal });
+          else
+            await elb.modifyListener(
+              { ListenerArn: config.listenerArn, DefaultActions: list },
+              { abortSignal },
+            );
+        }),
     };
   },
 });

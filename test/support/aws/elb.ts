@@ -101,6 +101,7 @@ export const elb = {
       },
       /** A rule's or a listener's actions as stored, secrets included. */
       actions,
+      remove: (id) => void (rules.delete(id) || listeners.delete(id)),
       weights: (id) => groups(id).map(({ Weight = 1 }) => Weight),
       setWeights: (id, weights) => groups(id).forEach((group, i) => (group.Weight = weights[i])),
       operations: {

@@ -1,13 +1,18 @@
 import { gunzipSync } from 'node:zlib';
 import { readBody, serve } from '../server.js';
 import { ACCOUNT, REGION } from './account.js';
+import { apigateway } from './apigateway.js';
 import { cloudwatch } from './cloudwatch.js';
+import { codedeploy } from './codedeploy.js';
 import { dynamodb } from './dynamodb.js';
+import { ecs } from './ecs.js';
 import { elb } from './elb.js';
 import { AwsError, refuseIf } from './errors.js';
 import { createFaults } from './faults.js';
 import { createIam } from './iam.js';
 import { lambda } from './lambda.js';
+import { lattice } from './lattice.js';
+import { route53 } from './route53.js';
 import { s3 } from './s3.js';
 import { secretsManager } from './secrets-manager.js';
 import { sns } from './sns.js';
@@ -20,7 +25,21 @@ export { ACCOUNT, REGION };
  * its `operations` and what tests use to set it up. An operation has `run(input)`, and `access(input)`: the
  * `{ resource, action?, context?, resourcePolicy? }`, or list of them, that IAM is asked about.
  */
-const SERVICES = { cloudwatch, dynamodb, elb, lambda, s3, secretsManager, sns, ssm };
+const SERVICES = {
+  apigateway,
+  codedeploy,
+  ecs,
+  lattice,
+  route53,
+  cloudwatch,
+  dynamodb,
+  elb,
+  lambda,
+  s3,
+  secretsManager,
+  sns,
+  ssm,
+};
 
 /**
  * Starts one loopback endpoint for the real SDK. `aws.ssm`, `aws.elb` and so on are the services of us-east-1;

@@ -1,16 +1,17 @@
 import { refuseIf } from './errors.js';
+import { aliasProtocol, createAliases } from './lambda-aliases.js';
 
 const MAX_PAYLOAD = { RequestResponse: 6 * 1024 * 1024, Event: 1024 * 1024 };
 const RETRY_DELAYS_MS = [60_000, 120_000];
 
 const protocol = {
-  denied: ['AccessDeniedException', 403],
-  throttled: ['TooManyRequestsException', 429],
+  ...aliasProtocol,
   read({ method, url, headers, body }) {
     const [, name = '', part] = /^\/2015-03-31\/functions\/([^/]+)\/(\w+)$/.exec(url.pathname) ?? [];
     const operation = { 'POST invocations': 'Invoke', 'GET configuration': 'GetFunctionConfiguration' }[
       `${method} ${part}`
     ];
+    if (!operation) return aliasProtocol.read({ method, url, body });
     const InvocationType = headers['x-amz-invocation-type'] ?? 'RequestResponse';
     return {
       operation,
@@ -18,11 +19,6 @@ const protocol = {
     };
   },
   reply: (output) => output,
-  refuse: ({ code, message, status }) => ({
-    status,
-    headers: { 'x-amzn-errortype': code },
-    body: JSON.stringify({ message }),
-  }),
 };
 
 export const lambda = {
@@ -69,7 +65,10 @@ export const lambda = {
       inBackground(delivery);
     }
 
+    const aliases = createAliases({ find, arnOf });
+
     return {
+      ...aliases,
       /** `handler(event)` stands for the function's code. Gives the ARN. */
       addFunction(FunctionName, handler, configuration = {}) {
         const FunctionArn = arnOf(FunctionName);
@@ -93,6 +92,7 @@ export const lambda = {
         for (const { run } of due) run();
       },
       operations: {
+        ...aliases.operations,
         Invoke: {
           access: ({ FunctionName }) => ({ action: 'lambda:InvokeFunction', resource: arnOf(FunctionName) }),
           async run({ FunctionName, InvocationType, Payload }) {

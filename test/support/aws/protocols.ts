@@ -74,3 +74,32 @@ export function queryProtocol(typed = []) {
     }),
   };
 }
+
+/** `routes` gives each operation's method and path, such as `'GET /things/:name'`. */
+export function restJsonProtocol(routes) {
+  return {
+    denied: ['AccessDeniedException', 403],
+    throttled: ['TooManyRequestsException', 429],
+    read({ method, url, body }) {
+      for (const [operation, route] of Object.entries(routes)) {
+        const match = new RegExp(`^${route.replace(/:(\w+)/g, '(?<$1>[^/]+)')}$`).exec(
+          `${method} ${url.pathname}`,
+        );
+        if (!match) continue;
+        const labels = Object.entries(match.groups).map(([name, value]) => [name, decodeURIComponent(value)]);
+        const input = {
+          ...JSON.parse(body.toString() || '{}'),
+          ...Object.fromEntries([...url.searchParams, ...labels]),
+        };
+        return { operation, input };
+      }
+      return {};
+    },
+    reply: (output) => ({ body: JSON.stringify(output) }),
+    refuse: ({ code, message, status }) => ({
+      status,
+      headers: { 'x-amzn-errortype': code },
+      body: JSON.stringify({ message }),
+    }),
+  };
+}

@@ -21,8 +21,8 @@ const schema = z.strictObject({
 export type CodeDeployConfig = z.output<typeof schema>;
 
 /** Rollbacks, scale-outs and catch-ups all install the good revision, so stopping one would do harm. */
-const isRelease = ({ creator = '', rollbackInfo }: DeploymentInfo): boolean =>
-  !/rollback|autoscaling|autoupdate/i.test(creator) && !rollbackInfo?.rollbackTriggeringDeploymentId;
+const isRelease = ({ creator, rollbackInfo }: DeploymentInfo): boolean =>
+  !/rollback|autoscaling|autoupdate/i.test(creator ?? '') && !rollbackInfo?.rollbackTriggeringDeploymentId;
 
 const isUnfinished = ({ status }: DeploymentInfo): boolean => UNFINISHED.some((each) => each === status);
 

@@ -20,7 +20,7 @@ export async function raiseShare(
 ): Promise<void> {
   const { clock } = rollout;
   const current = currentRecord(rollout.store);
-  await setShare(router, clock, to, async ({ share }, isRewrite) => {
+  const { candidate } = await setShare(router, clock, to, async ({ share }, isRewrite) => {
     if (!isShare(share, from)) throw new Overtaken(`Something else set the share to ${formatShare(share)}.`);
     // The router's reads may lag, or an abort may have put the weights back. So it is read again, but never written again.
     if (isRewrite)
@@ -33,11 +33,16 @@ export async function raiseShare(
     if (!changed) throw new Overtaken('Someone else ended the release.');
   });
 
-  // After a fault the mark stays until it lapses, since the write may yet land.
+  // After a fault the mark stays until it lapses, since the write may yet land. The version is kept so that
+  // one published meanwhile is not taken for the candidate.
   const event = { kind: 'share', text: `The share rose to ${formatShare(to)}.`, share: to } as const;
   await current.update((record) =>
     record?.id === release
-      ? withEvent({ ...record, raisingUntil: undefined }, clock.now(), event)
+      ? withEvent(
+          { ...record, raisingUntil: undefined, candidate: record.candidate ?? candidate },
+          clock.now(),
+          event,
+        )
       : undefined,
   );
 }

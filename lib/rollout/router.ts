@@ -3,6 +3,8 @@ export interface RouterState {
   share?: number;
   /** From a controller only: what names the release that it is rolling out and could still roll back, if any. */
   deployment?: string;
+  /** Where the router works out for itself which version is the candidate: that version. */
+  candidate?: string;
   /** How users could still reach the candidate after an abort, and for how long. */
   caveats: string[];
 }

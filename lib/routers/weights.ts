@@ -25,6 +25,11 @@ export function splitWeight(share: number, now: Weights & { others: number; max:
       `The arms' weights total ${total} beside other backends, too coarse for a share of ${share}%: scale all the weights up.`,
     );
   }
+  if (partial && Math.max(candidate, total - candidate) > now.max) {
+    throw new RouterError(
+      `The arms' weights total ${total} beside other backends, more than one weight can hold: scale all the weights down.`,
+    );
+  }
   // Where one weight cannot hold the total, getting users off the candidate matters more than the others' share.
   return { stable: Math.min(total - candidate, now.max), candidate: Math.min(candidate, now.max) };
 }

@@ -40,3 +40,9 @@ test('an abort is never refused, and never leaves every weight at zero', () => {
     expect([candidate, stable <= 255, stable + now.others > 0]).toEqual([0, true, true]);
   });
 });
+
+test('a partial share that one weight cannot hold is refused', () => {
+  expect(() => splitWeight(10, { stable: 200, candidate: 200, others: 1, max: 255 })).toThrow(
+    'scale all the weights down',
+  );
+});

@@ -125,7 +125,10 @@ export const lambdaAlias = defineRouter({
     }
 
     return {
-      read: async (signal) => ({ share: (await look(signal)).share, caveats: [] }),
+      async read(signal) {
+        const { share, candidate } = await look(signal);
+        return { share, candidate, caveats: [] };
+      },
 
       async write(share, abortSignal) {
         const { stable, RevisionId, ...now } = await look(abortSignal);

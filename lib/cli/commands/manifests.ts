@@ -1,5 +1,6 @@
 import { argoManifests } from '../../manifests/argo.js';
 import { flaggerManifests } from '../../manifests/flagger.js';
+import { rbacManifests } from '../../manifests/rbac.js';
 import { type Manifests, type Target, targetOf } from '../../manifests/target.js';
 import { EXIT, type ExitCode } from '../exit-codes.js';
 import type { Invocation } from '../program.js';
@@ -31,3 +32,10 @@ const printing =
 
 export const argo = printing(argoManifests);
 export const flagger = printing(flaggerManifests);
+
+export async function rbac({ terminal }: Invocation, name: string, flags: Flags): Promise<ExitCode> {
+  const { yaml, warnings } = rbacManifests((await openWorkspace(flags)).environment, name);
+  terminal.print(yaml);
+  for (const warning of warnings) terminal.warn(warning);
+  return EXIT.passed;
+}

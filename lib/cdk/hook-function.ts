@@ -20,9 +20,11 @@ export class HookFunction extends Construct {
     if (router?.type === 'codedeploy') {
       const group = `arn:${stack.partition}:codedeploy:${stack.region}:${stack.account}:deploymentgroup:${router.application}/${router.deploymentGroup}`;
       statements.push(
+        new PolicyStatement({ actions: ['codedeploy:GetDeployment'], resources: [group] }),
+        // This action takes no resource.
         new PolicyStatement({
-          actions: ['codedeploy:GetDeployment', 'codedeploy:PutLifecycleEventHookExecutionStatus'],
-          resources: [group],
+          actions: ['codedeploy:PutLifecycleEventHookExecutionStatus'],
+          resources: ['*'],
         }),
       );
     }

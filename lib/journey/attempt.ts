@@ -21,6 +21,8 @@ export interface AttemptContext {
   runtime: Runtime;
   id: string;
   number: number;
+  /** When the run began, by `performance.now()`. */
+  started: number;
   redactor: Redactor;
 }
 
@@ -30,6 +32,11 @@ export interface AttemptOutcome {
   evidence?: Evidence;
 }
 
+const versionHeaderOf = ({ environment, canary }: RunRequest): string | undefined =>
+  Object.values(environment.rollouts).find(
+    ({ canaries, versionHeader }) => versionHeader && canaries.includes(canary.name),
+  )?.versionHeader;
+
 const since = (started: number): number => Math.round((performance.now() - started) * 10) / 10;
 
 /** Runs a journey once, from its first step to its last cleanup. It never throws. */
@@ -37,7 +44,7 @@ export async function runAttempt(context: AttemptContext): Promise<AttemptOutcom
   const { request, runtime, id, redactor } = context;
   const { canary, environment, pinned } = request;
   const target = new Target(environment, { canary: canary.name, id }, pinned?.pin);
-  const recorder = new Recorder(target, redactor, pinned?.versionHeader);
+  const recorder = new Recorder(target, redactor, pinned ? pinned.versionHeader : versionHeaderOf(request));
   const secret = async (name: string): Promise<string> => {
     const value = await runtime.readSecret(name);
     redactor.add(value);
@@ -63,7 +70,7 @@ export async function runAttempt(context: AttemptContext): Promise<AttemptOutcom
     };
   }
 
-  const attempt = await runSteps(context, recorder, {
+  const attempt = await runSteps(context, target, recorder, {
     session,
     state: {},
     vars: strictVars(environment),
@@ -73,6 +80,8 @@ export async function runAttempt(context: AttemptContext): Promise<AttemptOutcom
     },
     run: { id, attempt: context.number, slot: request.slot ?? 0, ...(pinned && { arm: pinned.arm }) },
   });
+  const measured = session.measure && withTimeout('The page', CLOSE_MS, async () => session.measure?.());
+  Object.assign(attempt, await measured?.catch(() => undefined));
   // The verdict is in, and a probe replaces whatever it could not close.
   await withTimeout('The probe', CLOSE_MS, () => session.close()).catch(() => undefined);
   return {
@@ -82,7 +91,12 @@ export async function runAttempt(context: AttemptContext): Promise<AttemptOutcom
   };
 }
 
-async function runSteps(context: AttemptContext, recorder: Recorder, inputs: StepInputs): Promise<Attempt> {
+async function runSteps(
+  context: AttemptContext,
+  target: Target,
+  recorder: Recorder,
+  inputs: StepInputs,
+): Promise<Attempt> {
   const { request, redactor } = context;
   const steps: StepResult[] = [];
   const report = (step: StepResult): void => {
@@ -95,10 +109,12 @@ async function runSteps(context: AttemptContext, recorder: Recorder, inputs: Ste
     extra?: { cleanup: true },
   ): Promise<void> => {
     const started = performance.now();
+    const offsetMs = since(context.started);
+    target.step = { attempt: context.number, index: steps.length };
     try {
       const value = await runStep(step, { ...inputs, state: { ...inputs.state } }, limit);
       if (isPlainObject(value)) Object.assign(inputs.state, value);
-      report({ name: step.name, status: 'passed', ...extra, durationMs: since(started) });
+      report({ name: step.name, status: 'passed', ...extra, offsetMs, durationMs: since(started) });
     } catch (error) {
       const durationMs = since(started);
       await recorder.capture(inputs.session);
@@ -107,6 +123,7 @@ async function runSteps(context: AttemptContext, recorder: Recorder, inputs: Ste
         name: step.name,
         status: failure.kind === 'monitor' ? 'error' : 'failed',
         ...extra,
+        offsetMs,
         durationMs,
         failure,
       });

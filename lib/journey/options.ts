@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { BROWSER_OPTIONS } from './browser-options.js';
 import { durationBetween, toMs } from './duration.js';
 import { FAILURE_KINDS } from './failure.js';
 
@@ -37,6 +38,8 @@ const alarmsSchema = z.strictObject({
   steps: z.union([z.boolean(), z.array(z.string())]).default(false),
 });
 
+export const severitySchema = z.enum(['critical', 'error', 'warning', 'info']);
+
 export const permissionSchema = z.strictObject({
   actions: z
     .array(z.string().regex(/^[\w-]+:[\w*]+$/, 'is not an IAM action: write it as service:Action'))
@@ -57,6 +60,15 @@ export const canaryOptionsSchema = z.strictObject({
   secrets: z.array(z.string()).optional(),
   /** Further IAM permissions for its role, as for requests signed with SigV4. */
   permissions: z.array(permissionSchema).default([]),
+  /** Who is told when it fails: notifications are routed by this and by `severity`. */
+  team: nameSchema.optional(),
+  /** Default `'critical'`. */
+  severity: severitySchema.default('critical'),
+  /** A link for the person who is paged. */
+  runbook: z.url({ protocol: /^https?$/, error: 'is not a link: give an http or https URL' }).optional(),
+  /** Runs it in the environment's `vpc`, to reach internal endpoints. */
+  vpc: z.boolean().optional(),
+  ...BROWSER_OPTIONS,
   /** The function's memory. Default 256, or 2048 for a browser. */
   memoryMb: z.int().min(128).max(10_240).optional(),
 });

@@ -1,3 +1,4 @@
+import type { PageMetrics } from './page-metrics.js';
 import type { CanaryPlan } from './plan.js';
 import type { Redactor } from './redactor.js';
 import type { Target } from './target.js';
@@ -69,6 +70,8 @@ export interface Session<Tools> {
   verify?(step: StepScope): Promise<void>;
   /** Called after the first failure, before any cleanup. */
   capture?(): Promise<PageEvidence>;
+  /** Called after the last cleanup. Its texts are already redacted. */
+  measure?(): Promise<PageMetrics>;
   close(): Promise<void>;
 }
 

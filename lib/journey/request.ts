@@ -18,6 +18,7 @@ export interface RunRequest {
   trigger: Trigger;
   pinned?: Pinned;
   slot?: number;
+  region?: string;
   /** When the run must have ended, cleanups included, in epoch milliseconds. */
   deadline?: number;
   /** Cancels the steps. Cleanups still run. */

@@ -1,5 +1,6 @@
 import { z } from 'zod';
 import { FAILURE_KINDS } from './failure.js';
+import { pageMetricsSchema } from './page-metrics.js';
 
 export const armSchema = z.enum(['candidate', 'stable']);
 export type Arm = z.infer<typeof armSchema>;
@@ -18,12 +19,14 @@ const stepResultSchema = z.object({
   name: z.string(),
   status: z.enum(['passed', 'failed', 'error', 'skipped']),
   cleanup: z.literal(true).optional(),
+  /** When it began, counted from the start of the run. */
+  offsetMs: z.number().optional(),
   durationMs: z.number().optional(),
   failure: failureSchema.optional(),
 });
 export type StepResult = z.infer<typeof stepResultSchema>;
 
-const attemptSchema = z.object({
+const attemptSchema = pageMetricsSchema.extend({
   status: z.enum(['passed', 'failed', 'error']),
   durationMs: z.number(),
   steps: z.array(stepResultSchema),
@@ -43,6 +46,8 @@ export const runSchema = attemptSchema.extend({
   id: z.string(),
   startedAt: z.iso.datetime(),
   trigger: triggerSchema,
+  /** Where it ran, once deployed. */
+  region: z.string().optional(),
   attempts: z.number(),
   earlierAttempts: z.array(attemptSchema).optional(),
   /** Set when the run was pinned to one arm of `rollout`. */

@@ -17,10 +17,11 @@ export function runCanary(request: RunRequest, runtime: Runtime): Promise<RunOut
   return withLiveRedactor(async (redactor) => {
     const id = randomUUID();
     const startedAt = runtime.clock.now();
+    const started = performance.now();
     const earlier: AttemptOutcome[] = [];
     for (;;) {
       const number = earlier.length + 1;
-      const last = await runAttempt({ request, runtime, id, number, redactor });
+      const last = await runAttempt({ request, runtime, id, number, started, redactor });
       const waitMs = retryDelay(request, runtime, { attempt: last.attempt, number, startedAt });
       if (waitMs !== undefined) await runtime.clock.sleep(waitMs, request.signal).catch(() => undefined);
       if (waitMs === undefined || request.signal?.aborted)
@@ -49,7 +50,7 @@ function retryDelay(
 }
 
 function assemble(
-  { canary, trigger, pinned }: RunRequest,
+  { canary, trigger, pinned, region }: RunRequest,
   {
     id,
     startedAt,
@@ -64,6 +65,7 @@ function assemble(
     id,
     startedAt: new Date(startedAt).toISOString(),
     trigger,
+    ...(region && { region }),
     ...(pinned && { rollout: pinned.rollout, arm: pinned.arm }),
     ...(versions.length > 0 && { versions }),
     attempts: earlier.length + 1,

@@ -19,6 +19,8 @@ export interface Marks {
 
 /** The site that one run visits, and the only judge of which origins are first-party. */
 export class Target {
+  /** The step that is running, by its place among the attempt's steps. */
+  step = { attempt: 1, index: 0 };
   readonly baseUrl: string;
   readonly origins: ReadonlySet<string>;
   readonly #frontDoor: string;

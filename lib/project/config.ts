@@ -1,8 +1,10 @@
 import { z } from 'zod';
 import { durationBetween } from '../journey/duration.js';
 import { nameSchema } from '../journey/options.js';
+import { notificationsSchema } from '../notify/config.js';
 import { routerSchema } from '../routers/index.js';
-import { httpUrlSchema, originSchema, pinSchema, regionSchema } from './fields.js';
+import { telemetrySchema } from '../telemetry/config.js';
+import { httpUrlSchema, originSchema, pinSchema, regionSchema, secretNameSchema } from './fields.js';
 
 const secretSourceSchema = z.union(
   [
@@ -18,12 +20,6 @@ const secretSourceSchema = z.union(
 );
 export type SecretSource = z.infer<typeof secretSourceSchema>;
 
-const secretNameSchema = z.strictObject(
-  { secret: z.string() },
-  {
-    error: "must name one of the environment's secrets, as { secret: 'name' }",
-  },
-);
 const certificateSchema = z.union([z.string().includes('-----BEGIN CERTIFICATE-----'), secretNameSchema], {
   error: "must be a certificate's PEM text, or { secret: 'name' }",
 });
@@ -145,6 +141,10 @@ export const environmentSchema = z.strictObject({
     .optional(),
   /** For the functions that ask to be in a VPC. Its subnets need a route to AWS's APIs. */
   vpc: vpcSchema.optional(),
+  /** Where runs are sent besides CloudWatch. */
+  telemetry: telemetrySchema.optional(),
+  /** Who hears of alarms and aborts, besides the topic's subscribers. */
+  notifications: notificationsSchema.optional(),
   retention: retentionSchema.prefault({}),
   /** Deploys the gate behind a function URL, for Argo Rollouts and Flagger. Off by default. */
   gateFunction: z

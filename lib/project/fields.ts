@@ -43,3 +43,10 @@ export const pinSchema = z
     ({ baseUrl, ...maps }) => baseUrl || Object.values(maps).some((map) => Object.keys(map ?? {}).length > 0),
     'pins nothing: give headers, cookies, query or baseUrl',
   );
+
+export const secretNameSchema = z.strictObject(
+  { secret: z.string() },
+  {
+    error: "must name one of the environment's secrets, as { secret: 'name' }",
+  },
+);

@@ -4,6 +4,8 @@ import type { RunOutcome } from '../journey/runner.js';
 export interface RunStore {
   /** Stores the evidence, and gives its location. */
   saveEvidence(run: Run, evidence: NonNullable<RunOutcome['evidence']>): Promise<string>;
+  /** The files that `saveEvidence` stored. There are none once they have expired. */
+  readEvidence(run: Run): Promise<Record<string, Uint8Array>>;
   saveRun(run: Run): Promise<void>;
   /** A canary's runs that started at or after a time, newest first. */
   runsSince(canary: string, since: number): Promise<Run[]>;

@@ -45,7 +45,7 @@ export default browserCanary('checkout', { every: '1m', secrets: ['password'] })
   });`,
 };
 
-const configFile = (baseUrl, rollouts, gateFunction) => `import { defineConfig } from 'pitbird';
+const configFile = (baseUrl, rollouts, gateFunction, more) => `import { defineConfig } from 'pitbird';
 const baseUrl = '${baseUrl}';
 export default defineConfig({
   name: 'shop',
@@ -57,6 +57,7 @@ export default defineConfig({
       secrets: { password: { ssm: '/shop/password' }, apiKey: { secretsManager: 'shop/keys', key: 'api' } },
       gateFunction: ${gateFunction},
       rollouts: ${typeof rollouts === 'string' ? rollouts : JSON.stringify(rollouts)},
+      ...${JSON.stringify(more)},
     },
   },
 });`;
@@ -79,9 +80,11 @@ function expectNoSecrets({ aws, logs, app }) {
 
 /**
  * Synthesizes a project once for a test file, and deploys it afresh for each test. `rollouts` is that part of
- * the config, as an object or as source. After each test, no call was denied and no secret got out.
+ * the config, as an object or as source. `environment` has more keys of the environment, which replace those
+ * here, and `files` more files by path; each is an object or a function of the site, which may be async.
+ * After each test, no call was denied and no secret got out.
  */
-export function rehearseShop({ canaries = ['orders'], rollouts, gateFunction }) {
+export function rehearseShop({ canaries = ['orders'], rollouts, gateFunction, environment = {}, files = {} }) {
   const shop = {
     functionOf: (canary) => canaryFunctionName(DEPLOYMENT, canary),
     scheduleOf: (canary) =>
@@ -125,9 +128,11 @@ export function rehearseShop({ canaries = ['orders'], rollouts, gateFunction }) 
 
   beforeAll(async () => {
     shop.site = await startSite();
+    const given = (option) => (typeof option === 'function' ? option(shop.site) : option);
     shop.app = await synthesize({
-      'pitbird.config.ts': configFile(shop.site.url, rollouts, gateFunction),
+      'pitbird.config.ts': configFile(shop.site.url, rollouts, gateFunction, await given(environment)),
       ...Object.fromEntries(canaries.map((name) => [`canaries/${name}.canary.ts`, CANARIES[name]])),
+      ...(await given(files)),
     });
   });
   afterAll(async () => {

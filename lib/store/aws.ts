@@ -99,6 +99,25 @@ export function awsStore(
       return `s3://${bucket}/${folder}/`;
     },
 
+    async readEvidence(run) {
+      const { S3Client, GetObjectCommand, ListObjectsV2Command } = await import('@aws-sdk/client-s3');
+      const s3 = new S3Client(clientOptions(region));
+      const Prefix = `${evidenceFolder(run)}/`;
+      try {
+        const { Contents = [] } = await s3.send(new ListObjectsV2Command({ Bucket: bucket, Prefix }));
+        const downloads = Contents.map(async ({ Key = '' }) => {
+          const { Body } = await s3.send(new GetObjectCommand({ Bucket: bucket, Key }));
+          return [
+            Key.slice(Prefix.length),
+            (await Body?.transformToByteArray()) ?? new Uint8Array(),
+          ] as const;
+        });
+        return Object.fromEntries(await Promise.all(downloads));
+      } finally {
+        s3.destroy();
+      }
+    },
+
     async saveRun(run) {
       const key = keyOf(`run#${run.canary}`, `${run.startedAt}#${run.id}`);
       await client.send(

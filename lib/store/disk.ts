@@ -60,6 +60,13 @@ export function diskStore(root: string, environment: Environment): Store {
         return folder;
       }),
 
+    // Found from the run, not from its stored path, so that a folder copied from CI can still be read.
+    readEvidence: (run) =>
+      promised(() => {
+        const folder = join(base, 'evidence', evidenceFolder(run));
+        return Object.fromEntries(namesIn(folder).map((name) => [name, readFileSync(join(folder, name))]));
+      }),
+
     saveRun: (run) =>
       promised(() => {
         const folder = join(base, 'runs', run.canary);

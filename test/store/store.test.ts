@@ -66,6 +66,15 @@ describe.each([
     expect(String(readEvidence(kept.evidence))).toBe('hello');
   });
 
+  test("reads back a run's own evidence byte for byte, and none where there is none", async () => {
+    const store = open();
+    const [run, other] = [runAt('pictures', Date.now()), runAt('pictures', Date.now() - 1000)];
+    await store.saveEvidence(run, { 'screenshot.png': Uint8Array.of(0, 255, 128), 'console.log': 'é' });
+    const files = Object.entries(await store.readEvidence(run)).map(([name, bytes]) => [name, [...bytes]]);
+    expect(Object.fromEntries(files)).toEqual({ 'screenshot.png': [0, 255, 128], 'console.log': [195, 169] });
+    expect(await store.readEvidence(other)).toEqual({});
+  });
+
   test('lets one of several writers of a revision win', async () => {
     const records = open().rollout('web');
     for (const revision of [0, 1]) {

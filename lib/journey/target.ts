@@ -1,3 +1,4 @@
+import { createHash } from 'node:crypto';
 import { MonitorError } from './failure.js';
 
 /** What sends a request to one arm, whatever the weights. */
@@ -17,6 +18,15 @@ export interface Marks {
   cookies: Record<string, string>;
 }
 
+/** A run's id is a UUID, which has the size of a trace's. */
+export const traceIdOf = (runId: string): string => runId.replaceAll('-', '');
+
+/** The span of a step, or of the whole run. It is derived, so that headers and exported spans agree. */
+export function spanIdOf(runId: string, step?: { attempt: number; index: number }): string {
+  const name = step ? `${runId}/${step.attempt}/${step.index}` : runId;
+  return createHash('sha256').update(name).digest('hex').slice(0, 16);
+}
+
 /** The site that one run visits, and the only judge of which origins are first-party. */
 export class Target {
   /** The step that is running, by its place among the attempt's steps. */
@@ -25,14 +35,16 @@ export class Target {
   readonly origins: ReadonlySet<string>;
   readonly #frontDoor: string;
   readonly #headers: Record<string, string>;
+  readonly #tracedRun?: string;
 
   constructor(
-    site: { baseUrl: string; origins: string[] },
+    site: { baseUrl: string; origins: string[]; telemetry?: { otlp?: object } },
     run: { canary: string; id: string },
     readonly pin: Pin = {},
   ) {
     this.baseUrl = pin.baseUrl ?? site.baseUrl;
     this.#frontDoor = site.baseUrl;
+    if (site.telemetry?.otlp) this.#tracedRun = run.id;
     this.origins = new Set([this.baseUrl, site.baseUrl, ...site.origins].map((url) => new URL(url).origin));
     this.#headers = { 'x-synthetic': run.canary, 'x-synthetic-run-id': run.id };
     for (const [name, value] of Object.entries(pin.headers ?? {})) this.#headers[name.toLowerCase()] = value;
@@ -56,13 +68,22 @@ export class Target {
   }
 
   /** Ask again for every hop of a redirect. Other origins get nothing. */
-  marksFor(request: { method: string; url: URL }): Marks | undefined {
+  marksFor(request: { method: string; url: URL; headers?: Record<string, string> }): Marks | undefined {
     if (!this.isFirstParty(request.url)) return undefined;
     const url = withQuery(
       this.pin.baseUrl ? rebase(request.url, this.#frontDoor, this.pin.baseUrl) : request.url,
       this.pin.query,
     );
-    return { url, headers: { ...this.#headers }, cookies: this.pin.cookies ?? {} };
+    const headers = { ...this.#traceHeader(request.headers), ...this.#headers };
+    return { url, headers, cookies: this.pin.cookies ?? {} };
+  }
+
+  /** A request's own value is kept, but as a mark, so that no redirect takes it to another origin. */
+  #traceHeader(headers: Record<string, string> = {}): Record<string, string> {
+    const id = this.#tracedRun;
+    if (!id) return {};
+    const own = Object.entries(headers).find(([name]) => name.toLowerCase() === 'traceparent');
+    return { traceparent: own?.[1] ?? `00-${traceIdOf(id)}-${spanIdOf(id, this.step)}-01` };
   }
 }
 

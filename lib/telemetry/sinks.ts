@@ -1,0 +1,40 @@
+import type { Run } from '../journey/result.js';
+import type { Environment } from '../project/config.js';
+import { batched, type Sink } from './batched.js';
+
+export interface SinkContext {
+  readSecret: (name: string) => Promise<string>;
+  warn: (text: string) => void;
+  /** For runs that name none. */
+  region?: string;
+}
+
+/** `send` only queues, and `flush` takes at most five seconds. Neither rejects: a loss is a warning. */
+export function openSinks(environment: Environment, context: SinkContext): Sink {
+  const { prometheus, otlp } = environment.telemetry ?? {};
+  const { warn } = context;
+  const sinks = [
+    prometheus &&
+      batched('Prometheus', warn, async () =>
+        (await import('./prometheus.js')).prometheusSink(prometheus, environment, context),
+      ),
+    otlp &&
+      batched('OTLP (traces)', warn, async () =>
+        (await import('./otlp-traces.js')).traceSink(otlp, environment, context),
+      ),
+    otlp &&
+      batched('OTLP (metrics)', warn, async () =>
+        (await import('./otlp-metrics.js')).metricSink(otlp, environment, context),
+      ),
+  ].filter((sink) => sink !== undefined);
+
+  return {
+    async send(run: Run) {
+      const placed = { ...run, region: run.region ?? context.region };
+      await Promise.all(sinks.map((sink) => sink.send(placed)));
+    },
+    async flush() {
+      await Promise.all(sinks.map((sink) => sink.flush()));
+    },
+  };
+}

@@ -1,5 +1,6 @@
 import type { CanarySettings, GateSettings, HookSettings, RolloutSettings } from '../../handlers/settings.js';
 import type { CanaryPlan } from '../../journey/plan.js';
+import type { NotifySettings } from '../../notify/settings.js';
 import { kindOf } from '../../routers/index.js';
 import { routersOf } from '../rollouts.js';
 import { type Bundle, bundleFile } from './asset.js';
@@ -39,3 +40,6 @@ export function hookBundle(settings: HookSettings): Bundle {
   const packages = router?.type === 'codedeploy' ? kindOf(router).packages : [];
   return assemble('createHookHandler', runtimeBundle('hook', packages), settings);
 }
+
+export const notifyBundle = (settings: NotifySettings): Bundle =>
+  assemble('createNotifyHandler', runtimeBundle('notify'), settings);

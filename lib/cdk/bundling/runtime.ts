@@ -22,6 +22,7 @@ const HANDLERS = {
   abort: './handlers/abort.js',
   gate: './handlers/gate.js',
   hook: './handlers/hook.js',
+  notify: './handlers/notify.js',
 };
 
 type Kind = keyof typeof HANDLERS;

@@ -15,10 +15,10 @@ export const notifierAlarms = (environment: Environment): PagingAlarm[] => [
   { name: nameOf(environment, 'erroring'), kind: 'monitor' },
 ];
 
-export function watchNotifier(scope: Construct, { environment, topic }: Shared, name: string): CfnAlarm[] {
+export function watchNotifier(scope: Construct, { environment, pager }: Shared, name: string): CfnAlarm[] {
   const where = `${environment.project} (${environment.name})`;
   const common = {
-    topic,
+    page: { pager, kind: 'monitor' as const },
     statistic: 'Sum',
     comparisonOperator: 'GreaterThanOrEqualToThreshold',
     threshold: 1,

@@ -53,7 +53,8 @@ export function createNotifyHandler({ environment, canaries, alarms }: NotifySet
   const topic = variable('topic');
   const records = tableRecords(variable('table'));
   const sources: Sources = { environment, canaries, region: topic.split(':')[3] ?? '', ...records };
-  const sqs = new SQSClient(clientOptions(undefined, 5000));
+  // Otherwise the queue's URL would override a configured endpoint.
+  const sqs = new SQSClient({ ...clientOptions(undefined, 5000), useQueueUrlAsEndpoint: false });
   const alarmNamed = (name: string) => alarms.find((alarm) => alarm.name === name);
   const isOwn = (alarm = ''): boolean => alarm.startsWith(notifierAlarmPrefix(environment));
 

@@ -1,4 +1,5 @@
 import { ACCOUNT } from './account.js';
+import { putEvent } from './eventbridge.js';
 
 const ACTIONS = { ALARM: 'AlarmActions', OK: 'OKActions', INSUFFICIENT_DATA: 'InsufficientDataActions' };
 
@@ -34,8 +35,16 @@ const snsMessage = (alarm, before) => ({
   OldStateValue: before.StateValue,
 });
 
-/** Runs the actions of the state that an alarm has just entered, where their targets' policies allow it. */
-export function runActions({ name, services: { sns, lambda }, callAs, inBackground }, alarm, before) {
+/** Tells EventBridge of an alarm's new state, and runs that state's actions where their targets allow it. */
+export function runActions(region, alarm, before) {
+  const { name, services, callAs, inBackground } = region;
+  const { sns, lambda } = services;
+  putEvent(region, {
+    source: 'aws.cloudwatch',
+    'detail-type': 'CloudWatch Alarm State Change',
+    resources: [alarm.AlarmArn],
+    detail: lambdaEvent(alarm, before, name).alarmData,
+  });
   if (alarm.ActionsEnabled === false) return;
   const context = { 'aws:SourceArn': alarm.AlarmArn, 'aws:SourceAccount': ACCOUNT };
   for (const resource of alarm[ACTIONS[alarm.StateValue]] ?? []) {

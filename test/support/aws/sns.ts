@@ -1,15 +1,39 @@
 import { randomUUID } from 'node:crypto';
 import { refuseIf } from './errors.js';
+import { invokeAs, matches } from './eventbridge.js';
 import { queryProtocol } from './protocols.js';
 
 const MAX_MESSAGE_BYTES = 256 * 1024;
 
+/** Attributes as a function receives them, from the entries of a Publish call. */
+const attributesOf = ({ MessageAttributes }) =>
+  Object.fromEntries(
+    (MessageAttributes?.entry ?? []).map(({ Name, Value }) => [
+      Name,
+      { Type: Value.DataType, Value: Value.StringValue },
+    ]),
+  );
+
 export const sns = {
   signingName: 'sns',
   protocol: { ...queryProtocol(), denied: ['AuthorizationError', 403] },
-  create({ arn }) {
+  create(region) {
+    const { arn } = region;
     const topics = new Map();
-    const messages = [];
+    const [messages, subscriptions, emails] = [[], [], []];
+
+    function fanOut(input, MessageId) {
+      const { TopicArn, Subject, Message } = input;
+      const MessageAttributes = attributesOf(input);
+      for (const { Protocol, Endpoint, FilterPolicy = {}, ...subscription } of subscriptions) {
+        const values = Object.keys(FilterPolicy).map((name) => [name, MessageAttributes[name]?.Value]);
+        if (subscription.TopicArn !== TopicArn || !matches(FilterPolicy, Object.fromEntries(values)))
+          continue;
+        const Sns = { Type: 'Notification', MessageId, TopicArn, Subject, Message, MessageAttributes };
+        if (Protocol === 'email') emails.push({ to: Endpoint, Subject, Message });
+        else invokeAs('sns', region, TopicArn, Endpoint, { Records: [{ EventSource: 'aws:sns', Sns }] });
+      }
+    }
 
     function publish(input) {
       const { TopicArn, Subject, Message } = input;
@@ -26,13 +50,22 @@ export const sns = {
         'Invalid parameter: Subject',
       );
       messages.push(input);
-      return { MessageId: randomUUID() };
+      const MessageId = randomUUID();
+      fanOut(input, MessageId);
+      return { MessageId };
     }
 
     return {
       /** Everything published: `{ TopicArn, Subject, Message }`. */
       messages,
+      /** What email subscribers got, as if each had confirmed: `{ to, Subject, Message }`. */
+      emails,
       topics,
+      subscribe(subscription) {
+        if (!['email', 'lambda'].includes(subscription.Protocol))
+          throw new Error(`The rehearsal does not know the protocol ${subscription.Protocol}`);
+        subscriptions.push(subscription);
+      },
       publish,
       createTopic(name) {
         topics.set(arn('sns', name), {});

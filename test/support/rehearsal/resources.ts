@@ -1,12 +1,15 @@
 import { randomBytes } from 'node:crypto';
+import { rulesOf } from '../aws/eventbridge.js';
 import { ACCOUNT } from '../aws/index.js';
 import { createFunctionUrl } from './function-url.js';
 import { addPermission, createFunction } from './functions.js';
 import { dependenciesOf, resolver } from './intrinsics.js';
 import { createSchedule } from './scheduler.js';
+import { MORE_RESOURCES } from './scheduling-resources.js';
 
 /** Each creates a resource from its resolved properties, and gives its `Ref` and attributes where it has any. */
 const RESOURCES = {
+  ...MORE_RESOURCES,
   'AWS::CDK::Metadata': () => {},
   'AWS::CloudWatch::Dashboard': ({ DashboardName, DashboardBody }, _, name) => {
     JSON.parse(DashboardBody);
@@ -29,6 +32,11 @@ const RESOURCES = {
     });
     stage.tables.push(TableName);
     return { Ref: TableName, Arn: stage.arn('dynamodb', `table/${TableName}`) };
+  },
+  'AWS::Events::Rule'({ EventPattern, Targets }, { services, arn }, name) {
+    const Arn = arn('events', `rule/${name}`);
+    rulesOf(services).push({ Arn, EventPattern, Targets });
+    return { Ref: name, Arn };
   },
   'AWS::IAM::Role'(
     { Policies = [], ManagedPolicyArns, AssumeRolePolicyDocument: trustPolicy },
@@ -76,6 +84,7 @@ const RESOURCES = {
     generated.push({ name, value });
     return { Ref: services.secretsManager.put(name, value) };
   },
+  'AWS::SNS::Subscription': (properties, { services }) => services.sns.subscribe(properties),
   'AWS::SNS::Topic': ({ TopicName }, { services }, name) => ({
     Ref: services.sns.createTopic(TopicName ?? name),
   }),

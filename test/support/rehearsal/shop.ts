@@ -84,7 +84,13 @@ function expectNoSecrets({ aws, logs, app }) {
  * here, and `files` more files by path; each is an object or a function of the site, which may be async.
  * After each test, no call was denied and no secret got out.
  */
-export function rehearseShop({ canaries = ['orders'], rollouts, gateFunction, environment = {}, files = {} }) {
+export function rehearseShop({
+  canaries = ['orders'],
+  rollouts,
+  gateFunction,
+  environment = {},
+  files = {},
+}) {
   const shop = {
     functionOf: (canary) => canaryFunctionName(DEPLOYMENT, canary),
     scheduleOf: (canary) =>

@@ -10,6 +10,7 @@ import { search, type Search } from './search.js';
 import { describeQuery, timeoutOf } from './target-query.js';
 import { ignore } from './targets.js';
 import type { Traffic } from './traffic.js';
+import type { Vitals } from './vitals.js';
 
 const TARGET_MS = 10_000;
 const NAVIGATION_MS = 30_000;
@@ -24,6 +25,7 @@ export interface Tab {
   navigation: Navigation;
   traffic: Traffic;
   faults: Faults;
+  vitals: Vitals;
   /** There is one pointer and one focus, so calls made at the same time take turns with them. */
   handsBusy: boolean;
 }
@@ -101,6 +103,7 @@ export class Actor {
     const { elapsedMs, leftMs } = this.patience;
     if (rank > 0 && elapsedMs < Math.min(EXACT_MS, leftMs)) return 'not found';
 
+    await this.tab.vitals.beforeInput(leftMs);
     while (this.tab.handsBusy) await this.patience.until(() => !this.tab.handsBusy);
     this.tab.handsBusy = true;
     try {
@@ -121,7 +124,12 @@ export class Actor {
     const { page, navigation } = this.tab;
     const epoch = navigation.epoch;
     return this.#input(async () => {
-      await this.patience.unlessInterrupted(() => page.mouse.click(point.x, point.y));
+      await this.patience.unlessInterrupted(async () => {
+        const { x, y } = page.viewport()?.isMobile ? await ask(page.mainFrame(), 'onScreen', point) : point;
+        if (!page.viewport()?.hasTouch) return page.mouse.click(x, y);
+        await page.touchscreen.tap(x, y);
+        if (epoch === navigation.epoch) await ask(frame, 'tapped');
+      });
       if (epoch !== navigation.epoch || frame.detached) return true;
       return !(await this.patience.unlessInterrupted(() => ask(frame, 'missed')));
     });
@@ -129,6 +137,7 @@ export class Actor {
 
   /** Sends keys or starts a navigation, and waits for any page that comes of it. */
   async perform(action: () => Promise<unknown>): Promise<void> {
+    await this.tab.vitals.beforeInput(this.patience.leftMs);
     await this.#input(async () => {
       await this.patience.within(action);
       // The answer comes after any event that says that the page is leaving.

@@ -4,8 +4,8 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import type { Browser } from 'puppeteer-core';
 import { withTimeout } from '../../journey/clock.js';
-import { messageOf } from '../../journey/failure.js';
-import { type Chrome, findChrome } from './find-chrome.js';
+import { messageOf, MonitorError } from '../../journey/failure.js';
+import { type Chrome, findChrome, findHeadedChrome } from './find-chrome.js';
 
 const LAUNCH_MS = 20_000;
 const CLOSE_MS = 3000;
@@ -36,8 +36,8 @@ export interface Launched {
 }
 
 /** Tries what is safest and most native first, and gives up only what this machine proves to lack. */
-export async function launch(): Promise<Launched> {
-  const chrome = findChrome();
+export async function launch(headed = false): Promise<Launched> {
+  const chrome = headed ? findHeadedChrome() : findChrome();
   removeOrphanedFolders();
   const onLambda = Boolean(process.env.PITBIRD_CHROMIUM_LAYER);
   const needs = { sandbox: !onLambda && process.getuid?.() !== 0, libraries: onLambda };
@@ -50,6 +50,8 @@ export async function launch(): Promise<Launched> {
       if (chrome.shipped && !needs.libraries && /shared libraries|NSS|GLIBC/.test(said))
         needs.libraries = true;
       else if (needs.sandbox && /sandbox|namespace/i.test(said)) needs.sandbox = false;
+      else if (headed && /X server|\$DISPLAY|Wayland/i.test(said))
+        throw new MonitorError('Chrome could not open the display: check DISPLAY, or leave out --headed.');
       else
         throw new Error(`${chrome.executable}: ${said.slice(0, 500) || messageOf(error)}`, { cause: error });
     }
@@ -74,7 +76,7 @@ async function start(
 
   try {
     const flags = await puppeteer.defaultArgs({
-      headless: chrome.shipped ? 'shell' : true,
+      headless: chrome.shipped ? 'shell' : !chrome.display,
       userDataDir: join(folder, 'profile'),
       args: [
         ...FLAGS,
@@ -127,6 +129,7 @@ function environment(chrome: Chrome, folder: string, libraries: boolean): NodeJS
   return {
     ...Object.fromEntries(Object.entries(process.env).filter(([name]) => harmless.test(name))),
     ...{ TMPDIR: folder, TEMP: folder, TMP: folder, XDG_CACHE_HOME: folder, XDG_CONFIG_HOME: folder },
+    ...chrome.display,
     ...(chrome.shipped && { HOME: folder, FONTCONFIG_PATH: chrome.shipped.fonts }),
     ...(chrome.shipped && libraries && { LD_LIBRARY_PATH: chrome.shipped.libraries }),
   };

@@ -1,7 +1,9 @@
+import { setTimeout as sleep } from 'node:timers/promises';
 import type { CDPSession, Protocol } from 'puppeteer-core';
 import { messageOf, MonitorError, StepFailure } from '../../journey/failure.js';
 import type { RunScope } from '../../journey/probe.js';
 import { Pool } from '../http/pool.js';
+import { transferMs } from './emulation.js';
 import { proxyCredentials, proxyNeedsPassword } from './proxy.js';
 import { relay } from './relay.js';
 import { ignore } from './targets.js';
@@ -71,6 +73,11 @@ export class Marker {
         const response = await relay(this.#pool, request, { url: marks.url, headers });
         for (const { name, value } of response.responseHeaders ?? [])
           this.scope.redactor.learn({ [name]: value });
+        if (this.scope.canary.network) {
+          const sent = Buffer.byteLength(request.postData ?? '');
+          const received = Buffer.byteLength(response.body ?? '', 'base64');
+          await sleep(transferMs(this.scope.canary, { sent, received }), undefined, { ref: false });
+        }
         return await session.send('Fetch.fulfillRequest', { requestId, ...response });
       }
       await session.send('Fetch.continueRequest', {

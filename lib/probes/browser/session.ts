@@ -5,6 +5,7 @@ import { messageOf, MonitorError } from '../../journey/failure.js';
 import type { RunScope, Session, StepScope } from '../../journey/probe.js';
 import type { Tab } from './actor.js';
 import { ConsoleLog } from './console-log.js';
+import { emulateDevice, emulateNetwork } from './emulation.js';
 import { Faults } from './faults.js';
 import { Marker } from './marker.js';
 import { Navigation } from './navigation.js';
@@ -14,6 +15,7 @@ import { ignore } from './targets.js';
 import { Traffic } from './traffic.js';
 import type { BrowserTools } from './types.js';
 import { createUi } from './ui.js';
+import { Vitals } from './vitals.js';
 import { isAnswering, retire, warmBrowser } from './warm-browser.js';
 
 const OPEN_MS = 15_000;
@@ -52,7 +54,11 @@ export async function openBrowserSession(scope: RunScope): Promise<Session<Brows
     const context = await opening;
     const main = new Promise<CDPSession>((resolve, reject) => {
       warm.handlers.set(context.id, (session, { type, targetId }) => {
-        const commands = [marker.attach(session), traffic.attach(session)];
+        const commands = [
+          marker.attach(session),
+          traffic.attach(session),
+          emulateNetwork(session, scope.canary),
+        ];
         if (type === 'page') {
           log.acceptDialogs(session);
           // Otherwise a popup, or another run's page, would take the focus.
@@ -72,17 +78,28 @@ export async function openBrowserSession(scope: RunScope): Promise<Session<Brows
     page.on('error', () => faults.addFatal('The page crashed: check that the browser has enough memory.'));
     page.on('close', () => faults.addFatal('The page was closed during the run.'));
     log.listenTo(page);
-    return { scope, page, session, navigation, traffic, faults, handsBusy: false };
+    const vitals = new Vitals(scope, page);
+    await Promise.all([vitals.attach(), emulateDevice(page, scope.canary)]);
+    // Becoming a phone reloads the empty tab.
+    navigation.epoch = 0;
+    return { scope, page, session, navigation, traffic, faults, vitals, handsBusy: false };
   };
   const tab = await withTimeout('The browser', OPEN_MS, openTab).catch(async (error: unknown) => {
     await close();
     throw new MonitorError(`The browser could not open a page: ${messageOf(error)}`);
   });
 
-  return {
-    toolsFor: (step) => ({ ui: createUi(tab, step), page: lentTo(step, tab.page) }),
+  let running: StepScope | undefined;
+  let hasFailed = false;
 
-    async verify({ deadline, signal }) {
+  return {
+    toolsFor(step) {
+      running = step;
+      return { ui: createUi(tab, step), page: lentTo(step, tab.page) };
+    },
+
+    async verify(step) {
+      const { deadline, signal } = step;
       const hasTime = (): boolean => !signal.aborted && Date.now() < deadline - MARGIN_MS;
       const logged = log.count;
       const healthMs = Math.min(Math.max(deadline - Date.now() - 500, HEALTH_MS), 4 * HEALTH_MS);
@@ -91,9 +108,14 @@ export async function openBrowserSession(scope: RunScope): Promise<Session<Brows
       faults.throwIfAny();
       while (traffic.awaitsVerdict && hasTime()) await sleep(5);
       faults.throwIfAny();
+      // The runner also asks, with another scope, why a step failed. A budget must not hide the real reason.
+      if (!scope.canary.budgets || step !== running || hasFailed) return;
+      if (!navigation.isLeaving) await tab.vitals.settle(deadline - Date.now() - MARGIN_MS);
+      tab.vitals.throwIfOverBudget();
     },
 
     async capture() {
+      hasFailed = true;
       traffic.flush();
       const screenshot = await maskedScreenshot(tab).catch(
         (error: unknown) => void log.add('pitbird', `There is no screenshot. ${messageOf(error)}`),
@@ -101,6 +123,15 @@ export async function openBrowserSession(scope: RunScope): Promise<Session<Brows
       // What is left over belongs to the failed step, not to a cleanup.
       faults.clear();
       return { screenshot, console: log.lines(scope.redactor) };
+    },
+
+    async measure() {
+      // With budgets, the last step has waited already.
+      if (!scope.canary.budgets && !hasFailed && !navigation.isLeaving) await tab.vitals.settle();
+      traffic.flush();
+      const { worst } = tab.vitals;
+      const thirdParties = traffic.thirdParties.report(scope.redactor);
+      return { ...(worst && { vitals: worst }), ...(thirdParties.length > 0 && { thirdParties }) };
     },
 
     close,

@@ -3,6 +3,7 @@ import { MonitorError, StepFailure } from '../../journey/failure.js';
 import type { Exchange, RunScope } from '../../journey/probe.js';
 import { about } from '../http/faults.js';
 import { type Fault, type Faults, networkFault } from './faults.js';
+import { ThirdParties } from './third-parties.js';
 
 /** What a page needs in order to work. Beacons, images and fonts are not. */
 const NEEDED = new Set(['Fetch', 'XHR', 'EventSource', 'Script', 'Stylesheet', 'Document']);
@@ -26,6 +27,7 @@ export const lowerCased = (headers: Protocol.Network.Headers): Record<string, st
 export class Traffic {
   mainFrameId: string | undefined;
   readonly tolerated = new Set<string>();
+  readonly thirdParties = new ThirdParties();
   readonly #flights = new Map<string, Flight>();
   readonly #causes = new Map<string, Fault>();
 
@@ -156,16 +158,23 @@ export class Traffic {
     } else if (!canceled && flight.isPage && (flight.exchange.status ?? 0) < 400) {
       this.faults.add(networkFault(subject, errorText));
     }
-    this.#end(requestId, {
-      error: blocked ? `Blocked ${blocked}` : (cause?.message ?? (errorText || blockedReason)),
-    });
+    this.#end(
+      requestId,
+      {
+        error: blocked ? `Blocked ${blocked}` : (cause?.message ?? (errorText || blockedReason)),
+      },
+      !canceled,
+    );
   }
 
-  #end(requestId: string, outcome: Partial<Exchange>): void {
+  #end(requestId: string, outcome: Partial<Exchange>, failed = false): void {
     const exchange = this.#flights.get(requestId)?.exchange;
     if (!exchange) return;
     this.#flights.delete(requestId);
     exchange.timings.totalMs = Math.max(Date.now() - exchange.startedAt, exchange.timings.firstByteMs);
+    const url = new URL(exchange.url);
+    if (!this.scope.target.isFirstParty(url))
+      this.thirdParties.add(url.host, failed || (exchange.status ?? 0) >= 400, exchange.timings.totalMs);
     this.scope.record({ ...exchange, ...outcome });
   }
 

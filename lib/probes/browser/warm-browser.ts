@@ -1,6 +1,7 @@
 import type { Socket } from 'node:net';
 import { withTimeout } from '../../journey/clock.js';
 import { messageOf, MonitorError } from '../../journey/failure.js';
+import { findHeadedChrome } from './find-chrome.js';
 import { launch, type Launched } from './launch.js';
 import { ignore, watchTargets } from './targets.js';
 
@@ -9,10 +10,17 @@ const ANSWER_MS = 5000;
 export type WarmBrowser = Launched & Awaited<ReturnType<typeof watchTargets>>;
 
 let warm: Promise<WarmBrowser> | undefined;
+let headed = false;
 const stopping = new Set<Promise<void>>();
 
+/** Gives browsers that start from now on a window. Throws if this machine cannot show one. */
+export function showBrowser(): void {
+  findHeadedChrome();
+  headed = true;
+}
+
 async function start(): Promise<WarmBrowser> {
-  const launched = await launch();
+  const launched = await launch(headed);
   try {
     const targets = await withTimeout('Chrome', ANSWER_MS, () => watchTargets(launched.browser));
     // An idle browser must not keep the process alive. While it works, a timeout's timer does.

@@ -13,4 +13,6 @@ const canary = browserCanary('x').step('s', async ({ ui, page }) => {
 });
 const { run, evidence } = await runJourney(canary, { baseUrl: process.argv[2] });
 const message = run.steps[0].failure?.message ?? run.error;
-console.log(JSON.stringify({ pid, message, screenshot: 'screenshot.png' in (evidence ?? {}) }));
+console.log(
+  JSON.stringify({ pid, message, vitals: run.vitals, screenshot: 'screenshot.png' in (evidence ?? {}) }),
+);

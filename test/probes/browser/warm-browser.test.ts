@@ -113,6 +113,7 @@ describe('in a process of its own', () => {
     });
     const result = JSON.parse(stdout);
     expect(result).toMatchObject({ message: expect.stringContaining('Reached the end'), screenshot: true });
+    expect(result.vitals.ttfbMs).toBeGreaterThan(0);
     await expect.poll(() => isRunning(result.pid), { timeout: 20_000 }).toBe(false);
     expect(browserFolders(TMPDIR)).toEqual([]);
   }
@@ -120,9 +121,10 @@ describe('in a process of its own', () => {
   it('works through tsx', () => runsAndLeavesNothing(['--import', 'tsx', entry]));
 
   it('works minified, away from node_modules', async () => {
-    const outfile = join(scratch, 'bundle.mjs');
+    const outfile = join(scratch, 'child-journey.mjs');
     await build({
-      ...{ entryPoints: [entry], outfile, bundle: true, minify: true, keepNames: true },
+      ...{ entryPoints: [entry], bundle: true, minify: true, keepNames: true },
+      ...{ outdir: scratch, outExtension: { '.js': '.mjs' }, splitting: true },
       ...{ platform: 'node', format: 'esm', target: 'node20', external: ['@aws-sdk/*'] },
       banner: {
         js: "import { createRequire as makeRequire } from 'node:module'; const require = makeRequire(import.meta.url);",

@@ -9,6 +9,9 @@ import type { Tree } from './tree.js';
 export interface Agent {
   survey(query: Query): Sighting | undefined;
   aim(query: Query, rank: number): Promise<Aim>;
+  tapped(): Promise<void>;
+  /** Turns a point on the page into one on a phone's screen, which may show only a part of it. */
+  onScreen(point: Point): Point;
   /** Ends a click, and says whether it missed. */
   missed(): boolean;
   /** Readies the clicked field for typing over, or says why it cannot be. */
@@ -19,6 +22,8 @@ export interface Agent {
   option(text: string): { index: number; steps: number; label: string } | { problem: string };
   aimAtOption(index: number): Point | string;
   focus(): void;
+  /** Resolves once what the page holds now is on the screen. */
+  drawn(): Promise<void>;
   frameHidden(frame: Element): string | undefined;
   /** Turns a point in a child frame into a point in this one, or says what is in the way. */
   through(frame: Element, point: Point): Promise<Point | string>;
@@ -72,6 +77,14 @@ export function createAgent(
         return { point: reached, type, checked: semantics.checked(element) };
       }
       return { problem: problem ?? 'not found' };
+    },
+
+    tapped() {
+      return pointer.tapped();
+    },
+
+    onScreen({ x, y }) {
+      return { x: x - (visualViewport?.offsetLeft ?? 0), y: y - (visualViewport?.offsetTop ?? 0) };
     },
 
     missed() {
@@ -132,6 +145,11 @@ export function createAgent(
 
     focus() {
       (chosen as HTMLElement).focus();
+    },
+
+    async drawn() {
+      // One frame to lay it out, and two more until the browser knows when it was shown.
+      for (let frames = 0; frames < 3; frames++) await pointer.nextFrame();
     },
 
     frameHidden(frame) {

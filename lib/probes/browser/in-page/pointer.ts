@@ -12,6 +12,8 @@ export interface Pointer {
   reach(element: Element, center: boolean): Point | string;
   /** Until `release`, swallows a click that would land on anything else, as when the page has just changed. */
   guard(element: Element): void;
+  /** Resolves when a tap has become a click, which is a moment later, or never if the page cancels it. */
+  tapped(): Promise<void>;
   /** Whether a click was swallowed. */
   release(): boolean;
 }
@@ -19,6 +21,7 @@ export interface Pointer {
 export function createPointer(tree: Tree, semantics: Semantics): Pointer {
   let guarding: AbortController | undefined;
   let missed: boolean | undefined;
+  let clicked = false;
 
   return {
     nextFrame() {
@@ -66,10 +69,17 @@ export function createPointer(tree: Tree, semantics: Semantics): Pointer {
 
     openPoint(element) {
       let problem: string | undefined;
+      // A phone shows only a part of a page that is wider than its screen.
+      const {
+        offsetLeft = 0,
+        offsetTop = 0,
+        width = innerWidth,
+        height = innerHeight,
+      } = visualViewport ?? {};
       const boxes = [element, ...element.children].slice(0, 5).flatMap((next) => [...next.getClientRects()]);
       for (const box of boxes.slice(0, 8)) {
-        const [left, right] = [Math.max(box.left, 0), Math.min(box.right, innerWidth)];
-        const [top, bottom] = [Math.max(box.top, 0), Math.min(box.bottom, innerHeight)];
+        const [left, right] = [Math.max(box.left, offsetLeft), Math.min(box.right, offsetLeft + width)];
+        const [top, bottom] = [Math.max(box.top, offsetTop), Math.min(box.bottom, offsetTop + height)];
         if (right - left < 1 || bottom - top < 1) continue;
         // The middle of a label may be a link, as in "I accept the terms".
         for (const share of element.localName === 'label' ? [0.02, 0.5, 0.98] : [0.5, 0.2, 0.8]) {
@@ -97,11 +107,13 @@ export function createPointer(tree: Tree, semantics: Semantics): Pointer {
     guard(element) {
       this.release();
       guarding = new AbortController();
+      clicked = false;
       for (const type of ['pointerdown', 'mousedown', 'pointerup', 'mouseup', 'click'] as const) {
         addEventListener(
           type,
           (event) => {
             if (!event.isTrusted) return;
+            clicked ||= type === 'click';
             // Once the press has landed, the page may have acted, and the click must not be repeated.
             missed ??= !this.accepts(element, event.composedPath()) && Boolean(this.obstacle(element, event));
             if (!missed) return;
@@ -111,6 +123,11 @@ export function createPointer(tree: Tree, semantics: Semantics): Pointer {
           { capture: true, signal: guarding.signal },
         );
       }
+    },
+
+    async tapped() {
+      const until = performance.now() + 500;
+      while (!clicked && performance.now() < until) await new Promise((resolve) => setTimeout(resolve, 4));
     },
 
     release() {

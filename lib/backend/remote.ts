@@ -8,6 +8,7 @@ import { VARIABLES } from '../handlers/settings.js';
 import { messageOf } from '../journey/failure.js';
 import type { Environment } from '../project/config.js';
 import { type Project, summarize } from '../project/project.js';
+import type { Source } from '../report/history.js';
 import { awsStore } from '../store/aws.js';
 import type { Backend } from './backend.js';
 
@@ -23,8 +24,9 @@ async function discover(
   environment: Environment,
   region?: string,
 ): Promise<z.infer<typeof variablesSchema>> {
+  // Only the first region has rollouts, and so an abort function.
   const FunctionName =
-    Object.keys(environment.rollouts).length > 0
+    region === environment.regions?.[0] && Object.keys(environment.rollouts).length > 0
       ? abortFunctionName(environment)
       : canaryFunctionName(environment, project.canaries[0]?.name ?? '');
   try {
@@ -39,6 +41,20 @@ async function discover(
     );
   }
 }
+
+/** The table and bucket of each region. */
+export const remoteSources = (project: Project, environment: Environment): Source[] =>
+  (environment.regions ?? [undefined]).map((region) => ({
+    region,
+    async open() {
+      const variables = await discover(project, environment, region);
+      return awsStore(environment, {
+        table: variables[VARIABLES.table],
+        bucket: variables[VARIABLES.bucket],
+        region,
+      });
+    },
+  }));
 
 /** The deployed functions, table and topic, used from outside with the caller's own credentials. */
 export async function remoteBackend(

@@ -7,10 +7,11 @@ import { SHOP_PASSWORD } from '../../demo/shop.js';
 import { startSite } from '../../demo/site.js';
 import { closeProbes } from '../../probes/runtime.js';
 import { UsageError } from '../../project/project.js';
+import { writeReport } from '../../report/write.js';
 import { finishRollout } from '../../rollout/lifecycle.js';
 import { ACTS, playRelease, type ReleaseReport } from '../demo-releases.js';
 import { EXIT, type ExitCode } from '../exit-codes.js';
-import { closingLines, stepLines } from '../print-run.js';
+import { closingLines, shortPath, stepLines } from '../print-run.js';
 import type { Invocation } from '../program.js';
 import { colors, type Terminal } from '../terminal.js';
 
@@ -42,7 +43,8 @@ export async function demo(
   });
   try {
     const { project, environment } = await demoProject(site, process.cwd());
-    const rollout = openRollout(ROLLOUT, localBackend(project, environment, terminal.warn));
+    const backend = localBackend(project, environment, terminal.warn);
+    const rollout = openRollout(ROLLOUT, backend);
     const stage: Stage = {
       project,
       environment,
@@ -50,17 +52,32 @@ export async function demo(
       run: localRunner(project, environment, terminal.warn),
       signal,
     };
+    await finishRollout(rollout, 'The demo started again.');
+    const since = Date.now();
     terminal.say(`A shop is running at ${site.url}, in two versions behind a weighted proxy.\n`);
     if (!(await showJourneys(stage, terminal))) return EXIT.inconclusive;
 
     terminal.say(
       `\nThree releases follow. To be quick, the gate's margin is ${rollout.config.gate.margin} here; the default is tighter.`,
     );
-    await finishRollout(rollout, 'The demo started again.');
     const releases: ReleaseReport[] = [];
     for (const act of ACTS) if (!signal.aborted) releases.push(await playRelease(stage, site, terminal, act));
-    terminal.result({ releases });
-    if (ACTS.some(({ expected }, index) => releases[index]?.outcome !== expected)) return EXIT.inconclusive;
+    if (!signal.aborted) terminal.say('\nThe front door, after all three:');
+    const isHealthy = !signal.aborted && (await showJourneys(stage, terminal));
+
+    const sources = [{ open: () => Promise.resolve(backend.store) }];
+    const { report } = await writeReport({
+      project,
+      environment,
+      sources,
+      remote: false,
+      since,
+      now: Date.now(),
+    });
+    terminal.say(`\nOpen the report of these runs in a browser: ${shortPath(report)}`);
+    terminal.result({ releases, report });
+    if (!isHealthy || ACTS.some(({ expected }, index) => releases[index]?.outcome !== expected))
+      return EXIT.inconclusive;
 
     if (!flags.keep) return EXIT.passed;
     await site.deploy({ version: 'v5' });

@@ -1,0 +1,57 @@
+import { formatMs, toMs } from '../journey/duration.js';
+import { type Content, markup, type Markup } from './markup.js';
+import type { Series } from './series.js';
+
+export const SIGNS = { passed: '✓', failed: '✗', error: '!', skipped: '–' };
+export type Tone = keyof typeof SIGNS;
+
+export const badge = (tone: Tone, label: string): Markup =>
+  markup`<span class="badge ${tone}"><span aria-hidden="true">${SIGNS[tone]}</span> ${label}</span>`;
+
+export const number = (value: number): string => value.toLocaleString('en-US');
+
+export const plural = (count: number, noun: string): string =>
+  `${number(count)} ${noun}${count === 1 ? '' : 's'}`;
+
+/** Never rounds a rare event away to 0% or 100%. */
+export function percent(part: number, whole: number): string {
+  if (whole === 0) return '–';
+  const value = (100 * part) / whole;
+  return `${part === 0 || part === whole ? value : Number(Math.min(99.99, Math.max(0.01, value)).toFixed(value > 1 && value < 99 ? 1 : 2))}%`;
+}
+
+export const duration = (ms: number | undefined): string => (ms === undefined ? '–' : formatMs(ms));
+
+export const utc = (time: number | string): string =>
+  `${new Date(time).toISOString().slice(0, 19).replace('T', ' ')} UTC`;
+
+export function ago(time: string, now: number): string {
+  const ms = Math.max(1000, now - Date.parse(time));
+  return `${ms < toMs('2d') ? formatMs(ms).replace(/\.\d/, '') : plural(Math.floor(ms / toMs('1d')), 'day')} ago`;
+}
+
+export const clip = (text: string, max = 2000): string =>
+  text.length > max ? `${text.slice(0, max)}… (${plural(text.length - max, 'more character')})` : text;
+
+export const laneOf = ({ arm, rollout }: Pick<Series, 'arm' | 'rollout'>): string =>
+  arm ? `on the ${arm} arm${rollout ? ` of ${rollout}` : ''}` : 'at the front door';
+
+export const nameOf = (series: Series): string =>
+  `${series.canary.name} ${laneOf(series)}${series.region ? ` from ${series.region}` : ''}`;
+
+export const note = (text: Content): Markup => markup`<p class="note">${text}</p>`;
+
+export const leftOut = (count: number, noun: string): Content =>
+  count > 0 && note(`Left out: ${plural(count, noun)}.`);
+
+/** The first cell of each row is its heading. */
+export const table = (caption: string, headings: string[], rows: Content[][]): Markup =>
+  markup`<table><caption>${caption}</caption>
+    <thead><tr>${headings.map((heading) => markup`<th scope="col">${heading}</th>`)}</tr></thead>
+    <tbody>${rows.map(([first, ...rest]) => markup`<tr><th scope="row">${first}</th>${rest.map((cell) => markup`<td>${cell}</td>`)}</tr>`)}</tbody></table>`;
+
+export const facts = (kind: 'figures' | 'facts', all: Record<string, Content>): Markup =>
+  markup`<dl class="${kind}">${Object.entries(all).map(
+    ([name, value]) =>
+      value !== undefined && value !== false && markup`<div><dt>${name}</dt><dd>${value}</dd></div>`,
+  )}</dl>`;

@@ -1,7 +1,9 @@
 import { ANSWER_SECONDS, pathOf } from '../endpoint/paths.js';
 import { toMs } from '../journey/duration.js';
 import type { CanaryPlan } from '../journey/plan.js';
+import { ampRegionOf } from '../telemetry/config.js';
 import { METRICS } from '../telemetry/metrics.js';
+import { newestSuccess } from './promql.js';
 import { dimensionsFor, everySeconds, freshSeconds, goDuration, type Target } from './target.js';
 
 export type Form = 'inline' | 'background';
@@ -64,7 +66,7 @@ const LIMITS = {
   background: { failureLimit: 2, inconclusiveLimit: 2 },
 };
 
-function successMetric(target: Target, form: Form, canary: CanaryPlan, name: string, step?: string): object {
+function fromCloudWatch(target: Target, canary: CanaryPlan, step?: string): object {
   const fresh = goDuration(freshSeconds(canary));
   // Points come newest first. With none, or a stale one, both conditions are false: inconclusive.
   const isFresh = `len(result) > 0 && len(result[0].Values) > 0 && now() - result[0].Timestamps[0] < duration('${fresh}')`;
@@ -74,11 +76,6 @@ function successMetric(target: Target, form: Form, canary: CanaryPlan, name: str
     dimensions: dimensionsFor(target, canary, step).map(([name, value]) => ({ name, value })),
   };
   return {
-    name,
-    // From then on, a fresh point cannot be one of an earlier release.
-    initialDelay: fresh,
-    interval: goDuration(everySeconds(canary)),
-    ...LIMITS[form],
     successCondition: `${isFresh} && result[0].Values[0] >= 100`,
     failureCondition: `${isFresh} && result[0].Values[0] < 100`,
     provider: {
@@ -89,6 +86,29 @@ function successMetric(target: Target, form: Form, canary: CanaryPlan, name: str
         ],
       },
     },
+  };
+}
+
+function fromPrometheus(address: string, query: string): object {
+  const region = ampRegionOf(address);
+  return {
+    // With no value or with NaN, both are false: inconclusive.
+    successCondition: 'len(result) == 1 && result[0] >= 100',
+    failureCondition: 'len(result) == 1 && result[0] < 100',
+    provider: { prometheus: { address, query, ...(region && { authentication: { sigv4: { region } } }) } },
+  };
+}
+
+function successMetric(target: Target, form: Form, canary: CanaryPlan, name: string, step?: string): object {
+  return {
+    name,
+    // From then on, a fresh point cannot be one of an earlier release.
+    initialDelay: goDuration(freshSeconds(canary)),
+    interval: goDuration(everySeconds(canary)),
+    ...LIMITS[form],
+    ...(target.prometheus
+      ? fromPrometheus(target.prometheus, newestSuccess(target, canary, step))
+      : fromCloudWatch(target, canary, step)),
   };
 }
 

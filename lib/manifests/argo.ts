@@ -44,11 +44,14 @@ function warningsOf({ canaries, pinned, gateUrl }: Target): string[] {
 
 export function argoManifests(target: Target): Manifests {
   const { project, name } = target.environment;
+  const needs = target.prometheus
+    ? `The controller must be able to query ${target.prometheus}.`
+    : "For the CloudWatch metrics, the controller needs cloudwatch:GetMetricData and the stack's region in AWS_REGION.";
   const yaml = [
     comment(
       `Argo Rollouts analysis for the rollout "${target.name}" of ${project} (${name}).
 It needs the Secret ${SECRET.name}, with the gate function's token under the key "${SECRET.key}".
-For the CloudWatch metrics, the controller needs cloudwatch:GetMetricData and the stack's region in AWS_REGION.`,
+${needs}`,
     ),
     yamlDocument(
       'The gate: pass goes on, fail or an error aborts, and no verdict pauses.',

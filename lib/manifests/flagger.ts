@@ -1,7 +1,9 @@
 import { ANSWER_SECONDS, FLAGGER_HOOKS, pathOf } from '../endpoint/paths.js';
 import type { CanaryPlan } from '../journey/plan.js';
 import { UsageError } from '../project/project.js';
+import { ampRegionOf } from '../telemetry/config.js';
 import { METRICS } from '../telemetry/metrics.js';
+import { newestSuccess } from './promql.js';
 import {
   dimensionsFor,
   everySeconds,
@@ -43,13 +45,13 @@ function analysisOf(target: Target): object {
   return {
     interval: goDuration(TICK_SECONDS),
     // Each tick counts as a failed check until the first point arrives, and while one flaky point is the newest.
-    threshold: (2 * longest + LATENESS_SECONDS) / TICK_SECONDS + 1,
+    threshold: Math.ceil((2 * longest + LATENESS_SECONDS) / TICK_SECONDS) + 1,
     maxWeight: 50,
     stepWeight: 10,
     metrics: target.canaries.map((canary) => ({
       name: `pitbird-${canary.name}`,
       templateRef: { name: resourceName(target.name, canary.name) },
-      // Flagger never checks a point's age, so the window must end where freshness does.
+      // Flagger never checks a point's age, so CloudWatch's window must end where freshness does.
       interval: goDuration(freshSeconds(canary) / WINDOW_INTERVALS),
       thresholdRange: { min: 100 },
     })),
@@ -65,25 +67,32 @@ function analysisOf(target: Target): object {
   };
 }
 
-export function flaggerManifests(target: Target): Manifests {
-  const { project, name, regions } = target.environment;
-  const region = regions?.[0];
+function templateOf(target: Target, canary: CanaryPlan): object {
+  const { prometheus: address, environment } = target;
+  if (address) return { provider: { type: 'prometheus', address }, query: newestSuccess(target, canary) };
+  const region = environment.regions?.[0];
   if (!region)
     throw new UsageError(
-      `A MetricTemplate must name a region, and the environment "${name}" has none: add regions: ['<region>'].`,
+      `A MetricTemplate must name a region, and the environment "${environment.name}" has none: add regions: ['<region>'].`,
     );
+  return { provider: { type: 'cloudwatch', region }, query: queryOf(target, canary) };
+}
+
+export function flaggerManifests(target: Target): Manifests {
+  const { project, name } = target.environment;
+  const needs = target.prometheus ? `to reach ${target.prometheus}` : 'cloudwatch:GetMetricData';
   const app = target.name.toLowerCase().replaceAll('_', '-').slice(0, 55).replace(/-+$/, '');
 
   const yaml = [
     comment(
-      `Flagger analysis for the rollout "${target.name}" of ${project} (${name}).\nFlagger needs cloudwatch:GetMetricData.`,
+      `Flagger analysis for the rollout "${target.name}" of ${project} (${name}).\nFlagger needs ${needs}.`,
     ),
     ...target.canaries.map((canary) =>
       yamlDocument(`The scheduled runs of ${canary.name}.`, {
         apiVersion: API_VERSION,
         kind: 'MetricTemplate',
         metadata: { name: resourceName(target.name, canary.name) },
-        spec: { provider: { type: 'cloudwatch', region }, query: queryOf(target, canary) },
+        spec: templateOf(target, canary),
       }),
     ),
     yamlDocument(
@@ -107,6 +116,11 @@ export function flaggerManifests(target: Target): Manifests {
     `Replace ${TOKEN} in the Canary.`,
     ...(target.gateUrl ? [] : [`Replace ${NO_URL} too, or give --gate-url.`]),
     ...(target.pinned ? [] : ['There are no pins, so only the promotion is gated, and at the front door.']),
+    ...(ampRegionOf(target.prometheus ?? '')
+      ? [
+          'These queries are not signed, and Amazon Managed Prometheus needs SigV4: give --prometheus the address of a signing proxy.',
+        ]
+      : []),
   ];
   return { yaml, warnings };
 }

@@ -1,6 +1,7 @@
 import { toMs } from '../journey/duration.js';
 import type { CanaryPlan } from '../journey/plan.js';
 import type { Environment, RolloutConfig } from '../project/config.js';
+import { httpUrlSchema } from '../project/fields.js';
 import { pick, type Project, selectCanary, UsageError } from '../project/project.js';
 import { dimensionsOf, namespaceOf } from '../telemetry/metrics.js';
 
@@ -14,6 +15,8 @@ export interface Target {
   namespace: string;
   /** With no slash at the end. */
   gateUrl?: string;
+  /** Where Prometheus answers queries, if the metrics are read there and not from CloudWatch. */
+  prometheus?: string;
 }
 
 export interface Manifests {
@@ -22,7 +25,31 @@ export interface Manifests {
   warnings: string[];
 }
 
-export function targetOf(project: Project, environment: Environment, name: string, gateUrl?: string): Target {
+function queryAddress(environment: Environment, url: string): string {
+  const problem = httpUrlSchema.safeParse(url).error?.issues[0]?.message;
+  if (problem) throw new UsageError(`--prometheus ${problem}.`);
+  if (/\{\{|\/api\/v1(\/|$)/.test(url))
+    throw new UsageError(
+      `--prometheus "${url}" is not the server's address: write it like http://prometheus.monitoring:9090, with no /api/v1 and no "{{".`,
+    );
+  checkRemoteWrite(environment);
+  return url.replace(/\/+$/, '');
+}
+
+export function checkRemoteWrite({ name, telemetry }: Environment): void {
+  if (!telemetry?.prometheus)
+    throw new UsageError(
+      `The environment "${name}" sends nothing to Prometheus: add telemetry: { prometheus: { remoteWriteUrl } }.`,
+    );
+}
+
+export function targetOf(
+  project: Project,
+  environment: Environment,
+  name: string,
+  gateUrl?: string,
+  prometheus?: string,
+): Target {
   const config = pick('rollout', name, environment.rollouts);
   if (gateUrl?.includes('{{'))
     throw new UsageError(
@@ -36,6 +63,7 @@ export function targetOf(project: Project, environment: Environment, name: strin
     pinned: Boolean(config.candidate),
     namespace: namespaceOf(environment),
     gateUrl: gateUrl?.replace(/\/+$/, ''),
+    prometheus: prometheus === undefined ? undefined : queryAddress(environment, prometheus),
   };
 }
 

@@ -1,11 +1,13 @@
 import { z } from 'zod';
 import type { Permission } from '../journey/options.js';
+import { isCredentialHeader } from '../journey/redactor.js';
 import { httpUrlSchema, regionSchema, secretNameSchema } from '../project/fields.js';
 
 const AMP_HOST = /(?:^https:\/\/|\.)aps-workspaces(?:-fips)?\.([a-z0-9-]+)\./;
 const AMP_WORKSPACE = /\/workspaces\/(ws-[\w-]+)\//;
-const CREDENTIAL_HEADER = /authorization|cookie|key|token|secret|password/i;
 const OWN_HEADER = /^(host|content-(type|encoding|length)|x-prometheus-remote-write-version)$/i;
+
+const isCredential = (name: string): boolean => isCredentialHeader(name) || /key/i.test(name);
 
 const headersSchema = z
   .record(
@@ -18,7 +20,7 @@ const headersSchema = z
     for (const [name, value] of Object.entries(headers)) {
       const refuse = (message: string): void => context.addIssue({ code: 'custom', path: [name], message });
       if (OWN_HEADER.test(name)) refuse('is set by Pitbird: remove it');
-      else if (typeof value === 'string' && CREDENTIAL_HEADER.test(name))
+      else if (typeof value === 'string' && isCredential(name))
         refuse("looks like a credential: keep it in secrets, and give { secret: 'name' }");
     }
   });
@@ -42,8 +44,10 @@ const TWICE = 'has both auth and an authorization header: remove one';
 
 /** Some vendors name the source in a query. */
 const urlWithQuerySchema = z.string().superRefine((text, context) => {
-  for (const { message } of httpUrlSchema.safeParse(text.split('?')[0]).error?.issues ?? [])
-    context.addIssue(message);
+  const [base, query] = text.split('?');
+  for (const { message } of httpUrlSchema.safeParse(base).error?.issues ?? []) context.addIssue(message);
+  if ([...new URLSearchParams(query).keys()].some(isCredential))
+    context.addIssue('holds a credential in its query: keep it in secrets, and use auth or headers');
 });
 
 /** Amazon Managed Prometheus takes nothing but SigV4, so its URL is enough. */

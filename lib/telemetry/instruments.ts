@@ -34,7 +34,8 @@ export const STEP: typeof RUN = {
 
 export const RETRIED = {
   count: counter('retries'),
-  lastSuccess: time('last_success_with_retries'),
+  /** Runs whose last attempt failed too. */
+  failures: counter('final_failures'),
 };
 
 /** The bounds include each vital's limits for "good" and "poor". */
@@ -49,3 +50,6 @@ export const THIRD_PARTY = {
   errors: counter('third_party_errors'),
   time: counter('third_party_seconds'),
 };
+
+/** A counter in Prometheus always has a sample within this time before each increase. */
+export const QUIET_MS = 6 * 60_000;

@@ -2,6 +2,7 @@ import { randomBytes } from 'node:crypto';
 import type { Environment } from '../project/config.js';
 import type { Deliver } from './batched.js';
 import { prometheusAccess, type PrometheusConfig } from './config.js';
+import { QUIET_MS } from './instruments.js';
 import { chunksOf, poster, withRetries } from './post.js';
 import { REMOTE_WRITE_HEADERS, type TimeSeries, writeRequest } from './remote-write.js';
 import type { SinkContext } from './sinks.js';
@@ -12,8 +13,6 @@ import { type Labels, tallies, type Tally, type Total } from './tally.js';
  * interval. After a single zero, one run would read as 1.5; after n zeros it reads as 1 + 1/2n.
  */
 const LEAD_IN = 25;
-/** After so long a silence, a counter needs a lead-in again. */
-const QUIET_MS = 6 * 60_000;
 /** Keeps a request well under a megabyte. */
 const SERIES_PER_REQUEST = 500;
 

@@ -33,11 +33,11 @@ export class Tally {
     const at = Date.parse(run.startedAt) / 1000;
     this.#observe(RUN.count, { ...labels, result: 'error' }, Number(first.status === 'error'));
     this.#observe(RETRIED.count, labels, run.attempts - 1);
+    this.#observe(RETRIED.failures, labels, Number(run.status === 'failed'));
     this.#count(RUN, labels, first.status);
     if (first.status === 'error') return;
 
     this.#measure(RUN, labels, first, at);
-    if (run.status === 'passed') this.#observe(RETRIED.lastSuccess, labels, at);
     for (const step of first.steps.filter(({ status }) => status === 'passed' || status === 'failed')) {
       this.#count(STEP, { ...labels, step: step.name }, step.status);
       this.#measure(STEP, { ...labels, step: step.name }, step, at);

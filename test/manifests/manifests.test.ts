@@ -160,3 +160,27 @@ it('gives resources names that are valid and distinct', () => {
   expect(new Set(names).size).toBe(names.length);
   for (const name of names) expect(name).toMatch(/^[a-z][a-z0-9-]{0,61}[a-z0-9]$/);
 });
+
+describe('with Prometheus', () => {
+  const AMP = 'https://aps-workspaces.eu-west-1.amazonaws.com/workspaces/ws-1';
+  const telemetry = { prometheus: { remoteWriteUrl: `${AMP}/api/v1/remote_write` } };
+  const reading = (url, more = { telemetry }) =>
+    targetOf(project, { ...project.environments.prod, ...more }, 'web', GATE_URL, url);
+
+  it("fits Argo's CRDs, and reads nothing from CloudWatch", () => {
+    const { yaml } = argoManifests(reading(`${AMP}/`));
+    const resources = resourcesIn(yaml);
+    for (const resource of resources) new AnalysisTemplate(resource).validate();
+    expect(resources[1].spec.metrics[1].provider.prometheus).toMatchObject({
+      address: AMP,
+      authentication: { sigv4: { region: 'eu-west-1' } },
+    });
+    expect(yaml + flaggerManifests(reading(AMP)).yaml).not.toMatch(/cloudwatch/i);
+  });
+
+  it('refuses a wrong address, and an environment that sends nothing there', () => {
+    expect(() => reading('prometheus:9090')).toThrow('is not a base URL');
+    expect(() => reading(`${AMP}/api/v1/query`)).toThrow('with no /api/v1');
+    expect(() => reading(AMP, {})).toThrow('sends nothing to Prometheus');
+  });
+});

@@ -1,3 +1,4 @@
+import { alertRules } from '../../manifests/alert-rules.js';
 import { argoManifests } from '../../manifests/argo.js';
 import { flaggerManifests } from '../../manifests/flagger.js';
 import { rbacManifests } from '../../manifests/rbac.js';
@@ -9,13 +10,14 @@ import { openWorkspace } from '../workspace.js';
 interface Flags {
   env?: string;
   gateUrl?: string;
+  prometheus?: string;
 }
 
 const printing =
   (write: (target: Target) => Manifests) =>
   async ({ terminal }: Invocation, name: string, flags: Flags): Promise<ExitCode> => {
     const { project, environment } = await openWorkspace(flags);
-    const target = targetOf(project, environment, name, flags.gateUrl);
+    const target = targetOf(project, environment, name, flags.gateUrl, flags.prometheus);
     const { yaml, warnings } = write(target);
     terminal.print(yaml);
     if (!environment.gateFunction)
@@ -35,6 +37,14 @@ export const flagger = printing(flaggerManifests);
 
 export async function rbac({ terminal }: Invocation, name: string, flags: Flags): Promise<ExitCode> {
   const { yaml, warnings } = rbacManifests((await openWorkspace(flags)).environment, name);
+  terminal.print(yaml);
+  for (const warning of warnings) terminal.warn(warning);
+  return EXIT.passed;
+}
+
+export async function prometheus({ terminal }: Invocation, flags: Flags): Promise<ExitCode> {
+  const { project, environment } = await openWorkspace(flags);
+  const { yaml, warnings } = alertRules(environment, project.canaries);
   terminal.print(yaml);
   for (const warning of warnings) terminal.warn(warning);
   return EXIT.passed;

@@ -26,5 +26,10 @@ export default defineConfig(
     rules: { '@typescript-eslint/explicit-module-boundary-types': 'error' },
   },
   { files: ['lib/**/*.ts'], rules: restrict(outerLayers) },
+  // The cost estimate reads the synthesized templates.
+  {
+    files: ['lib/{cli,cost}/**/*.ts'],
+    rules: restrict({ ...outerLayers, regex: '^(\\.\\./)+handlers/(?!settings)' }),
+  },
   { files: ['lib/{journey,rollout}/**/*.ts'], rules: restrict(outerLayers, aws) },
 );

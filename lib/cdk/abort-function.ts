@@ -1,5 +1,4 @@
 import { Duration, Stack } from 'aws-cdk-lib';
-import type { CfnAlarm } from 'aws-cdk-lib/aws-cloudwatch';
 import { PolicyStatement } from 'aws-cdk-lib/aws-iam';
 import { CfnPermission, type Function as LambdaFunction } from 'aws-cdk-lib/aws-lambda';
 import { Construct, type IDependable } from 'constructs';
@@ -14,6 +13,7 @@ import type { CanaryFunction } from './canary-function.js';
 import { createFunction, MAX_TIMEOUT_MS } from './function.js';
 import { abortAlarmName } from './names.js';
 import { routersOf } from './rollouts.js';
+import { rate } from './schedules.js';
 import { secretAccess } from './secret-access.js';
 import { alarmArn, itemAccess, type Shared } from './shared.js';
 
@@ -29,7 +29,6 @@ interface Props {
 export class AbortFunction extends Construct {
   readonly function: LambdaFunction;
   readonly alarmTarget: AlarmTarget;
-  readonly alarms: CfnAlarm[];
 
   constructor(scope: Construct, id: string, { shared, judges, configFile }: Props) {
     super(scope, id);
@@ -75,24 +74,22 @@ export class AbortFunction extends Construct {
       sourceArn: ownAlarms,
     });
     this.alarmTarget = { arn: this.function.functionArn, permission };
-    this.alarms = this.#watch(
-      shared,
-      shared.schedules.add(this, this.function, toMs('1m'), { trigger: 'sweep' }),
-    );
+    const sweep = { expression: rate(toMs('1m')), everyMs: toMs('1m'), input: { trigger: 'sweep' } };
+    this.#watch(shared, shared.schedules.add(this, 'Schedule', this.function, sweep));
   }
 
-  #watch({ environment, topic }: Shared, sweep: IDependable): CfnAlarm[] {
+  #watch({ environment, pager }: Shared, sweep: IDependable): void {
     const name = abortFunctionName(environment);
     const subject = `Pitbird's abort function (${environment.project}, ${environment.name})`;
     const advice = `If a rollout is in progress, watch it yourself. See the log group /aws/lambda/${name}.`;
     const common = {
-      topic,
+      page: { pager, kind: 'monitor' as const },
       namespace: 'AWS/Lambda',
       dimensions: [{ name: 'FunctionName', value: name }],
       statistic: 'Sum',
     };
 
-    const erroring = createAlarm(this, 'Erroring', {
+    createAlarm(this, 'Erroring', {
       ...common,
       metricName: 'Errors',
       comparisonOperator: 'GreaterThanOrEqualToThreshold',
@@ -112,6 +109,5 @@ export class AbortFunction extends Construct {
       alarmDescription: `${subject} should run every minute and has not for 10, so a bad release may not be aborted. ${advice}`,
     });
     silent.node.addDependency(sweep);
-    return [erroring, silent];
   }
 }

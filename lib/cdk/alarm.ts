@@ -1,6 +1,12 @@
-import { CfnAlarm, type CfnAlarmProps } from 'aws-cdk-lib/aws-cloudwatch';
+import {
+  CfnAlarm,
+  type CfnAlarmProps,
+  CfnCompositeAlarm,
+  type CfnCompositeAlarmProps,
+} from 'aws-cdk-lib/aws-cloudwatch';
 import type { ITopic } from 'aws-cdk-lib/aws-sns';
 import type { Construct, IDependable } from 'constructs';
+import type { PagingAlarm } from '../aws/paging-alarm.js';
 
 const MIN_WARM_UP_MINUTES = 10;
 const MAX_WARM_UP_MINUTES = 2880;
@@ -11,20 +17,46 @@ export interface AlarmTarget {
   permission: IDependable;
 }
 
-/** Acts only on entering ALARM: a new alarm turns OK by itself, which must page nobody. */
+/** An environment's topic, and the alarms that notify it. */
+export interface Pager {
+  topic: ITopic;
+  alarms: (PagingAlarm & { arn: string })[];
+}
+
+type Page = Omit<PagingAlarm, 'name'> & { pager: Pager };
+
+function connect(alarm: CfnAlarm | CfnCompositeAlarm, page?: Page, target?: AlarmTarget): void {
+  // Only on entering ALARM: a new alarm turns OK by itself, which must page nobody.
+  if (page || target)
+    alarm.alarmActions = [...(page ? [page.pager.topic.topicArn] : []), ...(target ? [target.arn] : [])];
+  // CloudWatch does not retry an action that was refused, so the policies come first.
+  if (target) alarm.node.addDependency(target.permission);
+  if (!page) return;
+  const { pager, ...subject } = page;
+  alarm.node.addDependency(pager.topic);
+  pager.alarms.push({ ...subject, name: alarm.alarmName ?? '', arn: alarm.attrArn });
+}
+
 export function createAlarm(
   scope: Construct,
   id: string,
-  { topic, target, ...props }: CfnAlarmProps & { topic: ITopic; target?: AlarmTarget },
+  { page, target, topic, ...props }: CfnAlarmProps & { page?: Page; target?: AlarmTarget; topic?: ITopic },
 ): CfnAlarm {
-  const alarm = new CfnAlarm(scope, id, {
-    treatMissingData: 'notBreaching',
-    ...props,
-    alarmActions: [topic.topicArn, ...(target ? [target.arn] : [])],
-  });
-  // CloudWatch does not retry an action that was refused, so the policies come first.
-  alarm.node.addDependency(topic, ...(target ? [target.permission] : []));
+  const alarm = new CfnAlarm(scope, id, { treatMissingData: 'notBreaching', ...props });
+  connect(alarm, page ?? (topic && { pager: { topic, alarms: [] }, kind: 'monitor' }), target);
   return alarm;
+}
+
+export const inAlarm = ({ alarmName }: CfnAlarm): string => `ALARM("${alarmName}")`;
+
+export function createComposite(
+  scope: Construct,
+  id: string,
+  { page, parts, ...props }: CfnCompositeAlarmProps & { page: Page; parts: CfnAlarm[] },
+): void {
+  const alarm = new CfnCompositeAlarm(scope, id, props);
+  alarm.node.addDependency(...parts);
+  connect(alarm, page);
 }
 
 /**
@@ -34,7 +66,7 @@ export function createAlarm(
 export function silence(
   windowMs: number,
   periodMs: number,
-): Partial<CfnAlarmProps> & { period: number; evaluationPeriods: number } {
+): CfnAlarmProps & { period: number; evaluationPeriods: number } {
   const periods = Math.ceil(windowMs / periodMs);
   const minutes = Math.max(Math.ceil(windowMs / 60_000), MIN_WARM_UP_MINUTES);
   return {

@@ -1,26 +1,20 @@
-import type { CfnAlarm, CfnAlarmProps } from 'aws-cdk-lib/aws-cloudwatch';
 import { Construct, type IDependable } from 'constructs';
 import { canaryFunctionName, failingAlarmName } from '../aws/names.js';
 import { formatMs, toMs } from '../journey/duration.js';
-import { type CanaryPlan, longestRunMs, stepNames } from '../journey/plan.js';
-import {
-  dimensionsOf,
-  type MetricDefinition,
-  METRICS,
-  namespaceOf,
-  outcomeMetric,
-  type Series,
-} from '../telemetry/metrics.js';
-import { type AlarmTarget, createAlarm, silence } from './alarm.js';
+import { type CanaryPlan, stepNames } from '../journey/plan.js';
+import { isHome, judgingRegions } from '../schedule/regions.js';
+import { type MetricDefinition, METRICS, outcomeMetric, type Series } from '../telemetry/metrics.js';
+import { type AlarmTarget, createAlarm } from './alarm.js';
+import { ANY_FAILURE, failingWatch, metricOf, perRun, silentWatch } from './alarm-watch.js';
+import { createBurnAlarms } from './burn-alarms.js';
 import { canaryAlarmName, stepSlug } from './names.js';
+import { createQuorumAlarms } from './quorum-alarms.js';
 import { probesCandidate } from './rollouts.js';
 import type { Shared } from './shared.js';
 
-/** Scheduler fires anywhere within its minute, and a metric can take another to arrive. */
-const LATENESS_MS = toMs('2m');
-
 /** CloudWatch's limit on an alarm's period times its number of periods. */
-export const longestWindowMs = (periodMs: number): number => toMs(periodMs < toMs('1h') ? '1d' : '7d');
+export const longestWindowMs = (periodMs: number): number =>
+  toMs(periodMs < toMs('1m') ? '1h' : periodMs < toMs('1h') ? '1d' : '7d');
 
 export function alarmedSteps(canary: CanaryPlan): string[] {
   const { steps } = canary.alarms;
@@ -30,91 +24,84 @@ export function alarmedSteps(canary: CanaryPlan): string[] {
 interface Props {
   shared: Shared;
   canary: CanaryPlan;
-  schedule: IDependable;
+  triggers: IDependable;
   /** Given for a canary that judges a rollout. */
   abort?: AlarmTarget;
 }
 
 export class CanaryAlarms extends Construct {
-  readonly alarms: CfnAlarm[];
-
-  constructor(scope: Construct, id: string, { shared, canary, schedule, abort }: Props) {
+  constructor(scope: Construct, id: string, { shared, canary, triggers, abort }: Props) {
     super(scope, id);
-    const { environment, topic } = shared;
+    const { environment, pager, region = '' } = shared;
+    const judges = judgingRegions(environment, canary);
+    if (judges.includes(region)) createQuorumAlarms(this, shared, canary, triggers, abort);
+    if (!isHome(environment, region)) return;
+
     const { failures, outOf } = canary.alarms.failing;
-    const everyMs = toMs(canary.every);
     const subject = `The canary ${canary.name} (${environment.project}, ${environment.name})`;
-    const often = `in ${failures} of its last ${outOf} runs`;
+    const counted = `in ${failures} of its last ${outOf} runs`;
+    const often = canary.cron ? 'in its last run' : counted;
     const logs = `See the log group /aws/lambda/${canaryFunctionName(environment, canary.name)}.`;
-
-    const watch = (metric: MetricDefinition, series: Omit<Series, 'canary'> = {}) => ({
-      topic,
-      namespace: namespaceOf(environment),
-      metricName: metric.name,
-      statistic: metric.statistic,
-      dimensions: Object.entries(dimensionsOf({ canary: canary.name, ...series })).map(([name, value]) => ({
-        name,
-        value,
-      })),
-      period: everyMs / 1000,
-      evaluationPeriods: outOf,
-      datapointsToAlarm: failures,
-    });
-    const anyFailure: CfnAlarmProps = { comparisonOperator: 'LessThanThreshold', threshold: 100 };
     const aborts = abort ? ' If a rollout is active, Pitbird now decides whether to abort it.' : '';
-
-    const failing = createAlarm(this, 'Failing', {
-      ...watch(outcomeMetric(canary)),
-      ...anyFailure,
-      alarmName: failingAlarmName(environment, canary.name),
-      alarmDescription: `${subject} failed ${often}: users probably cannot complete this journey.${aborts} The dashboard shows which step. ${logs}`,
-      target: abort,
+    const about = { pager, canary: canary.name };
+    const watch = (metric: MetricDefinition, series?: Omit<Series, 'canary'>) => ({
+      ...metricOf(environment, metric, { canary: canary.name, ...series }),
+      ...perRun(canary),
     });
 
-    // A run that errors reports no SuccessPercent, so one count covers both. One lost run is forgiven.
-    const quiet = silence(2 * everyMs + longestRunMs(canary) + LATENESS_MS, Math.min(everyMs, toMs('1h')));
-    const silent = createAlarm(this, 'Silent', {
-      ...watch(METRICS.success),
-      ...quiet,
-      statistic: 'SampleCount',
-      alarmName: canaryAlarmName(environment, canary.name, 'silent'),
-      alarmDescription: `${subject} has given no result for ${formatMs(quiet.period * quiet.evaluationPeriods * 1000)}: it is not running, or cannot do its job (a missing secret, no browser). The site may be fine, but nothing is watching this journey. This alarm never aborts a rollout. ${logs}`,
-    });
-    // The warm-up must not run out while the schedule is still being created.
-    silent.node.addDependency(schedule);
-    this.alarms = [failing, silent];
+    if (judges.length === 0) {
+      createAlarm(this, 'Failing', {
+        ...failingWatch(environment, canary),
+        alarmName: failingAlarmName(environment, canary.name),
+        alarmDescription: `${subject} failed ${counted}: users probably cannot complete this journey.${aborts} The dashboard shows which step. ${logs}`,
+        page: { ...about, kind: 'failing' },
+        target: abort,
+      });
+      const quiet = silentWatch(environment, canary);
+      const lapse = canary.cron
+        ? 'for a run that was due'
+        : `for ${formatMs(quiet.period * quiet.evaluationPeriods * 1000)}`;
+      const silent = createAlarm(this, 'Silent', {
+        ...quiet,
+        alarmName: canaryAlarmName(environment, canary.name, 'silent'),
+        alarmDescription: `${subject} has given no result ${lapse}: it is not running, or cannot do its job (a missing secret, no browser). The site may be fine, but nothing is watching this journey. This alarm never aborts a rollout. ${logs}`,
+        page: { ...about, kind: 'silent' },
+      });
+      // The warm-up must not run out while the schedule is still being created.
+      silent.node.addDependency(triggers);
+    }
 
     if (probesCandidate(environment, canary)) {
-      this.alarms.push(
-        createAlarm(this, 'CandidateFailing', {
-          ...watch(outcomeMetric(canary), { arm: 'candidate' }),
-          ...anyFailure,
-          alarmName: failingAlarmName(environment, canary.name, 'candidate'),
-          alarmDescription: `${subject} failed ${often} against the new version.${aborts} ${logs}`,
-          target: abort,
-        }),
-      );
+      createAlarm(this, 'CandidateFailing', {
+        ...watch(outcomeMetric(canary), { arm: 'candidate' }),
+        ...ANY_FAILURE,
+        // The series ends with the rollout, and the alarm must too.
+        treatMissingData: 'notBreaching',
+        alarmName: failingAlarmName(environment, canary.name, 'candidate'),
+        alarmDescription: `${subject} failed ${often} against the new version.${aborts} ${logs}`,
+        page: { ...about, kind: 'candidate-failing' },
+        target: abort,
+      });
     }
     if (canary.alarms.latency) {
-      this.alarms.push(
-        createAlarm(this, 'Slow', {
-          ...watch(METRICS.duration),
-          comparisonOperator: 'GreaterThanThreshold',
-          threshold: toMs(canary.alarms.latency),
-          alarmName: canaryAlarmName(environment, canary.name, 'slow'),
-          alarmDescription: `${subject} took longer than ${canary.alarms.latency} ${often}. The dashboard shows which step is slow.`,
-        }),
-      );
+      createAlarm(this, 'Slow', {
+        ...watch(METRICS.duration),
+        comparisonOperator: 'GreaterThanThreshold',
+        threshold: toMs(canary.alarms.latency),
+        alarmName: canaryAlarmName(environment, canary.name, 'slow'),
+        alarmDescription: `${subject} took longer than ${canary.alarms.latency} ${often}. The dashboard shows which step is slow.`,
+        page: { ...about, kind: 'slow' },
+      });
     }
     for (const step of alarmedSteps(canary)) {
-      this.alarms.push(
-        createAlarm(this, `Step-${stepSlug(step)}`, {
-          ...watch(METRICS.success, { step }),
-          ...anyFailure,
-          alarmName: canaryAlarmName(environment, canary.name, `step/${stepSlug(step)}`),
-          alarmDescription: `${subject} failed at the step "${step}" ${often}. ${logs}`,
-        }),
-      );
+      createAlarm(this, `Step-${stepSlug(step)}`, {
+        ...watch(METRICS.success, { step }),
+        ...ANY_FAILURE,
+        alarmName: canaryAlarmName(environment, canary.name, `step/${stepSlug(step)}`),
+        alarmDescription: `${subject} failed at the step "${step}" ${often}. ${logs}`,
+        page: { ...about, kind: 'step', step },
+      });
     }
+    createBurnAlarms(this, shared, canary);
   }
 }

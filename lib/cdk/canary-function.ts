@@ -1,41 +1,63 @@
 import { Duration, Stack } from 'aws-cdk-lib';
 import { PolicyStatement } from 'aws-cdk-lib/aws-iam';
 import type { Function as LambdaFunction } from 'aws-cdk-lib/aws-lambda';
-import type { CfnSchedule } from 'aws-cdk-lib/aws-scheduler';
-import { Construct } from 'constructs';
+import { Construct, type IDependable } from 'constructs';
 import { abortFunctionName, canaryFunctionName } from '../aws/names.js';
+import { VARIABLES } from '../handlers/settings.js';
 import { toMs } from '../journey/duration.js';
-import { type CanaryPlan, longestRunMs } from '../journey/plan.js';
+import { type CanaryPlan, longestAttemptMs, longestRunMs } from '../journey/plan.js';
 import type { Environment } from '../project/config.js';
 import type { ProjectCanary } from '../project/project.js';
+import { secretsOf } from '../project/secret-names.js';
 import { rolloutsOf } from '../rollout/rollout.js';
+import { isSubMinute } from '../schedule/cadence.js';
+import { windowsOf } from '../schedule/maintenance.js';
+import { telemetryNeeds } from '../telemetry/config.js';
 import { namespaceOf } from '../telemetry/metrics.js';
 import { canaryBundle } from './bundling/bundles.js';
+import { createTickQueue, createTriggers } from './canary-triggers.js';
 import type { Layer } from './chromium-layer.js';
 import { createFunction } from './function.js';
 import { pinnedCandidates, probesCandidate } from './rollouts.js';
 import { maxTickAgeSeconds } from './schedules.js';
-import { secretAccess, secretsOf } from './secret-access.js';
+import { secretAccess } from './secret-access.js';
 import { invokeAccess, itemAccess, type Shared } from './shared.js';
 
-const REPORTING_MS = 15_000;
+const REPORTING_MS = 20_000;
 const DEFAULT_MEMORY_MB = { api: 256, browser: 2048 };
 
-/** A run pinned to each active rollout's candidate follows in the same invocation. */
-export const timeNeededMs = (environment: Environment, canary: CanaryPlan): number =>
-  longestRunMs(canary) * (1 + pinnedCandidates(environment, canary)) + REPORTING_MS;
+export const controlOf = (
+  { controlCanary }: Environment,
+  canaries: CanaryPlan[],
+  canary: CanaryPlan,
+): CanaryPlan | undefined => canaries.find(({ name }) => name === controlCanary && name !== canary.name);
 
-/** The environment without routers, and without the secrets and rollouts of other canaries. */
+/** A run pinned to each active rollout's candidate follows in the same invocation, and the control may follow each. */
+export const timeNeededMs = (environment: Environment, canary: CanaryPlan, control?: CanaryPlan): number =>
+  (longestRunMs(canary) + (control ? longestAttemptMs(control) : 0)) *
+    (1 + pinnedCandidates(environment, canary)) +
+  REPORTING_MS;
+
+/** Only what this canary needs, so that a change to another leaves its function as it is. */
 function narrow(environment: Environment, canary: CanaryPlan): Environment {
   const rollouts = rolloutsOf(environment, canary).map(
-    ([name, rollout]) => [name, { ...rollout, router: undefined }] as const,
+    ([name, rollout]) => [name, { ...rollout, router: undefined, canaries: Array.of(canary.name) }] as const,
   );
-  return { ...environment, secrets: secretsOf(environment, canary), rollouts: Object.fromEntries(rollouts) };
+  const override = environment.canaries[canary.name];
+  return {
+    ...environment,
+    secrets: secretsOf(environment, canary),
+    rollouts: Object.fromEntries(rollouts),
+    canaries: override ? { [canary.name]: override } : {},
+    maintenance: windowsOf(environment, canary.name).map((window) => ({ ...window, canaries: undefined })),
+    notifications: undefined,
+  };
 }
 
 interface Props {
   shared: Shared;
   canary: ProjectCanary;
+  control?: CanaryPlan;
   layer?: Layer;
 }
 
@@ -43,14 +65,17 @@ interface Props {
 export class CanaryFunction extends Construct {
   readonly canary: ProjectCanary;
   readonly function: LambdaFunction;
-  readonly schedule: CfnSchedule;
+  readonly triggers: IDependable;
 
-  constructor(scope: Construct, id: string, { shared, canary, layer }: Props) {
+  constructor(scope: Construct, id: string, { shared, canary, control, layer }: Props) {
     super(scope, id);
     const { table, bucket } = shared;
     const environment = narrow(shared.environment, canary);
     const rolloutKeys = Object.keys(environment.rollouts).map((name) => `rollout#${name}`);
     const everyMs = toMs(canary.every);
+
+    const timeoutMs = timeNeededMs(environment, canary, control);
+    const ticks = isSubMinute(canary) ? createTickQueue(this, timeoutMs) : undefined;
 
     this.canary = canary;
     this.function = createFunction(this, shared, {
@@ -63,7 +88,9 @@ export class CanaryFunction extends Construct {
       ),
       layer,
       memorySize: canary.memoryMb ?? DEFAULT_MEMORY_MB[canary.kind],
-      timeoutMs: timeNeededMs(environment, canary),
+      timeoutMs,
+      inVpc: canary.vpc,
+      variables: ticks && { [VARIABLES.queue]: ticks.queue.queueUrl },
       // A journey may place an order, and the next run is soon due anyway.
       retryAttempts: 0,
       maxEventAge: Duration.seconds(maxTickAgeSeconds(everyMs)),
@@ -81,12 +108,14 @@ export class CanaryFunction extends Construct {
           resources: [bucket.arnForObjects(`${canary.name}/*`)],
         }),
         ...secretAccess(Stack.of(this), Object.values(environment.secrets)),
-        ...canary.permissions.map((permission) => new PolicyStatement(permission)),
+        ...(canary.cron ? [itemAccess(table, ['GetItem'], [`tick#${canary.name}`])] : []),
+        ...(ticks ? [ticks.access] : []),
+        ...(control ? [invokeAccess(this, canaryFunctionName(environment, control.name))] : []),
+        ...[...telemetryNeeds(environment.telemetry, Stack.of(this)).permissions, ...canary.permissions].map(
+          (permission) => new PolicyStatement(permission),
+        ),
       ],
     });
-    this.schedule = shared.schedules.add(this, this.function, everyMs, {
-      trigger: 'schedule',
-      scheduledTime: '<aws.scheduler.scheduled-time>',
-    });
+    this.triggers = createTriggers(this, shared.schedules, canary, this.function, ticks?.queue);
   }
 }

@@ -4,11 +4,14 @@ import { formatMs, toMs } from '../journey/duration.js';
 import { type CanaryPlan, stepNames } from '../journey/plan.js';
 import type { Environment } from '../project/config.js';
 import { type Project, UsageError } from '../project/project.js';
+import { schedulerExpressions } from '../schedule/cron.js';
 import { alarmedSteps, longestWindowMs } from './canary-alarms.js';
-import { timeNeededMs } from './canary-function.js';
+import { controlOf, timeNeededMs } from './canary-function.js';
 import { MAX_TIMEOUT_MS } from './function.js';
 import { probesCandidate } from './rollouts.js';
 import { isTemplateSyntax } from './template-text.js';
+
+const MAX_EXPRESSION = 256;
 
 export const localSecrets = (environment: Environment): string[] =>
   Object.entries(environment.secrets).flatMap(([name, source]) => ('env' in source ? [name] : []));
@@ -20,9 +23,13 @@ function* environmentProblems(environment: Environment, stack: Stack): Generator
   if (environment.gateFunction && Object.keys(environment.rollouts).length === 0) {
     yield 'gateFunction: there is no rollout for it to judge: add one to rollouts, or remove gateFunction';
   }
+  const { account, regions = [] } = environment;
+  if (regions.length > 1 && !regions.includes(stack.region)) {
+    yield `regions: the stack ${stack.stackName} must be in one of ${regions.join(', ')}: set its env.region`;
+  }
   const places = [
-    ['account', environment.account, stack.account],
-    ['regions', environment.regions?.[0], stack.region],
+    ['account', account, stack.account],
+    ['regions', regions.length === 1 ? regions[0] : undefined, stack.region],
   ] as const;
   for (const [field, wanted, actual] of places) {
     if (wanted && !Token.isUnresolved(actual) && wanted !== actual) {
@@ -31,8 +38,16 @@ function* environmentProblems(environment: Environment, stack: Stack): Generator
   }
 }
 
-function* canaryProblems(environment: Environment, canary: CanaryPlan): Generator<string> {
-  const neededMs = timeNeededMs(environment, canary);
+function* canaryProblems(project: Project, environment: Environment, canary: CanaryPlan): Generator<string> {
+  if (canary.vpc && !environment.vpc)
+    yield `vpc: the environment has none: set environments.${environment.name}.vpc`;
+  if (canary.vpc && canary.name === environment.controlCanary)
+    yield 'vpc: a control canary runs in every region, so it cannot be in the VPC';
+  for (const expression of canary.cron ? schedulerExpressions(canary.cron) : []) {
+    if (expression.length > MAX_EXPRESSION)
+      yield `cron: as ${expression}, it is longer than Scheduler's ${MAX_EXPRESSION} characters: simplify it`;
+  }
+  const neededMs = timeNeededMs(environment, canary, controlOf(environment, project.canaries, canary));
   if (neededMs > MAX_TIMEOUT_MS) {
     const pinned = probesCandidate(environment, canary)
       ? ", counting a run against each rollout's candidate"
@@ -43,7 +58,7 @@ function* canaryProblems(environment: Environment, canary: CanaryPlan): Generato
   const everyMs = toMs(canary.every);
   const { outOf } = canary.alarms.failing;
   const limitMs = longestWindowMs(everyMs);
-  if (everyMs * outOf > limitMs) {
+  if (!canary.cron && everyMs * outOf > limitMs) {
     yield `alarms.failing.outOf: ${outOf} runs, one every ${canary.every}, span more than the ${formatMs(limitMs)} that CloudWatch allows: use at most ${Math.floor(limitMs / everyMs)}`;
   }
 
@@ -61,7 +76,7 @@ export function checkDeployable(project: Project, environment: Environment, stac
   const problems = [
     ...[...environmentProblems(environment, stack)].map((problem) => `${config}.${problem}`),
     ...project.canaries.flatMap((canary) =>
-      [...canaryProblems(environment, canary)].map(
+      [...canaryProblems(project, environment, canary)].map(
         (problem) => `${relative(project.root, canary.file)}: ${canary.name}: ${problem}`,
       ),
     ),

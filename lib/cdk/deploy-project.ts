@@ -3,7 +3,7 @@ import type { Environment } from '../project/config.js';
 import { loadProject } from '../project/load.js';
 import { pick, type Project, UsageError } from '../project/project.js';
 import { localSecrets } from './checks.js';
-import { deploymentName } from './names.js';
+import { stackName } from './names.js';
 import { PitbirdStack } from './pitbird-stack.js';
 
 function deployable(project: Project): Environment[] {
@@ -24,7 +24,13 @@ export function addStacks(app: App, project: Project): void {
   for (const environment of environments) {
     // An app cannot tell `cdk synth` from `cdk deploy`, but `--all` never selects a stack inside a stage.
     const scope = environments.length > 1 ? new Stage(app, `env-${environment.name}`) : app;
-    new PitbirdStack(scope, deploymentName(environment), { project, environment: environment.name });
+    for (const region of environment.regions ?? [undefined]) {
+      new PitbirdStack(scope, stackName(environment, region), {
+        project,
+        environment: environment.name,
+        env: { region },
+      });
+    }
   }
   if (environments.length > 1) {
     const names = environments.map(({ name }) => name).join(', ');

@@ -1,4 +1,3 @@
-import type { CfnAlarm } from 'aws-cdk-lib/aws-cloudwatch';
 import { PolicyStatement } from 'aws-cdk-lib/aws-iam';
 import { type Function as LambdaFunction, FunctionUrlAuthType } from 'aws-cdk-lib/aws-lambda';
 import { type ISecret, Secret } from 'aws-cdk-lib/aws-secretsmanager';
@@ -17,11 +16,10 @@ export class GateFunction extends Construct {
   readonly function: LambdaFunction;
   readonly url: string;
   readonly token: ISecret;
-  readonly alarm: CfnAlarm;
 
   constructor(scope: Construct, id: string, shared: Shared) {
     super(scope, id);
-    const { environment, table, topic } = shared;
+    const { environment, table, pager } = shared;
     const { gateFunction, rollouts } = environment;
     const functionName = gateFunctionName(environment);
     const where = `${environment.project} (${environment.name})`;
@@ -55,8 +53,8 @@ export class GateFunction extends Construct {
     // Neither Argo nor Flagger can sign a request.
     this.url = this.function.addFunctionUrl({ authType: FunctionUrlAuthType.NONE }).url;
 
-    this.alarm = createAlarm(this, 'Erroring', {
-      topic,
+    createAlarm(this, 'Erroring', {
+      page: { pager, kind: 'monitor' },
       namespace: 'AWS/Lambda',
       // `Errors` would miss the faults that the function itself answers with a 503.
       metricName: 'Url5xxCount',

@@ -1,8 +1,10 @@
 import { createHash } from 'node:crypto';
 import { alarmPrefix } from '../aws/names.js';
 import type { Environment } from '../project/config.js';
+import { isHome } from '../schedule/regions.js';
 
-const MAX_STACK_NAME = 128;
+/** CloudFormation allows 128, and a region may follow. */
+const MAX_STACK_NAME = 96;
 const MAX_FUNCTION_NAME = 64;
 
 const shortHash = (text: string): string => createHash('sha256').update(text).digest('hex').slice(0, 8);
@@ -13,6 +15,11 @@ export function deploymentName({ project, name }: Pick<Environment, 'project' | 
   if (!plain.includes('_') && !name.includes('-') && plain.length <= MAX_STACK_NAME) return plain;
   return `${plain.replaceAll('_', '-').slice(0, MAX_STACK_NAME - 9)}-${shortHash(`${project}/${name}`)}`;
 }
+
+export const stackName = (environment: Environment, region?: string): string =>
+  !region || isHome(environment, region)
+    ? deploymentName(environment)
+    : `${deploymentName(environment)}-${region}`;
 
 /** Stands for a step in an alarm's name and logical ID. */
 export const stepSlug = (step: string): string =>

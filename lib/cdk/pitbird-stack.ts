@@ -1,18 +1,18 @@
 import { Stack, type StackProps } from 'aws-cdk-lib';
 import type { Construct } from 'constructs';
-import { deploymentName } from './names.js';
+import { stackName } from './names.js';
 import { environmentOf, Pitbird, type PitbirdProps } from './pitbird.js';
 
 export interface PitbirdStackProps extends PitbirdProps, StackProps {}
 
-/** One environment in a stack of its own, in the account and region that the config gives. */
+/** One environment in a stack of its own, in the config's account and home region. For a further region, set `env.region`. */
 export class PitbirdStack extends Stack {
   readonly pitbird: Pitbird;
 
   constructor(scope: Construct, id: string, props: PitbirdStackProps) {
     const environment = environmentOf(props);
     super(scope, id, {
-      stackName: deploymentName(environment),
+      stackName: stackName(environment, props.env?.region),
       description: `Pitbird canaries for ${environment.project} (${environment.name})`,
       ...props,
       env: { account: environment.account, region: environment.regions?.[0], ...props.env },

@@ -1,4 +1,4 @@
-import { Annotations, CfnOutput, Stack } from 'aws-cdk-lib';
+import { Annotations, CfnOutput, CfnResource, Stack } from 'aws-cdk-lib';
 import type { ITable } from 'aws-cdk-lib/aws-dynamodb';
 import type { Function as LambdaFunction } from 'aws-cdk-lib/aws-lambda';
 import type { IBucket } from 'aws-cdk-lib/aws-s3';
@@ -6,17 +6,21 @@ import type { ISecret } from 'aws-cdk-lib/aws-secretsmanager';
 import type { ITopic } from 'aws-cdk-lib/aws-sns';
 import { Construct } from 'constructs';
 import type { Environment } from '../project/config.js';
+import { forEnvironment } from '../project/for-environment.js';
 import { pick, type Project, selectEnvironment } from '../project/project.js';
+import { secretsNamedIn } from '../project/secret-names.js';
 import { rolloutsOf } from '../rollout/rollout.js';
+import { isHome } from '../schedule/regions.js';
 import { AbortFunction } from './abort-function.js';
 import { UserCode } from './bundling/user-code.js';
 import { CanaryAlarms } from './canary-alarms.js';
-import { CanaryFunction } from './canary-function.js';
+import { CanaryFunction, controlOf } from './canary-function.js';
 import { checkDeployable } from './checks.js';
 import { chromiumLayer } from './chromium-layer.js';
 import { Dashboard } from './dashboard.js';
 import { GateFunction } from './gate-function.js';
 import { HookFunction } from './hook-function.js';
+import { Notifier } from './notifier.js';
 import { hasCustomRouter } from './rollouts.js';
 import { Schedules } from './schedules.js';
 import { createBucket, createTable, createTopic, type Shared } from './shared.js';
@@ -30,6 +34,14 @@ export interface PitbirdProps {
 
 export const environmentOf = ({ project, environment }: PitbirdProps): Environment =>
   selectEnvironment(project, environment, "the prop environment: '<name>'");
+
+function awayFromHome(environment: Environment): Environment {
+  const ofRouters = secretsNamedIn(Object.values(environment.rollouts).map(({ router }) => router)).map(
+    ({ name }) => name,
+  );
+  const secrets = Object.entries(environment.secrets).filter(([name]) => !ofRouters.includes(name));
+  return { ...environment, rollouts: {}, gateFunction: undefined, secrets: Object.fromEntries(secrets) };
+}
 
 /** One environment's canaries, alarms, dashboard and abort function, for a stack of your own. */
 export class Pitbird extends Construct {
@@ -47,18 +59,25 @@ export class Pitbird extends Construct {
 
   constructor(scope: Construct, id: string, props: PitbirdProps) {
     super(scope, id);
-    const { project } = props;
-    const environment = environmentOf(props);
-    checkDeployable(project, environment, Stack.of(this));
+    const configured = environmentOf(props);
+    const project = forEnvironment(props.project, configured);
+    checkDeployable(project, configured, Stack.of(this));
+    const region = configured.regions?.find((each) => each === Stack.of(this).region);
+    const home = isHome(configured, region);
+    // Rollouts are steered from the home region alone. Their secrets stay out of the others' reach too.
+    const environment = home ? configured : awayFromHome(configured);
+    const local = project.canaries.filter((canary) => home || !canary.vpc);
 
     this.topic = createTopic(this);
     this.table = createTable(this);
     this.bucket = createBucket(this, environment);
     const configFile = hasCustomRouter(environment) ? project.configFile : undefined;
-    const files = [...project.canaries.map(({ file }) => file), ...(configFile ? [configFile] : [])];
+    const files = [...local.map(({ file }) => file), ...(configFile ? [configFile] : [])];
     const shared: Shared = {
       environment,
+      region,
       topic: this.topic,
+      pager: { topic: this.topic, alarms: [] },
       table: this.table,
       bucket: this.bucket,
       schedules: new Schedules(this, 'Schedules'),
@@ -69,14 +88,13 @@ export class Pitbird extends Construct {
       Annotations.of(this).addWarningV2('pitbird:own-location', warning);
     }
 
-    const chromium = project.canaries.some(({ kind }) => kind === 'browser')
-      ? chromiumLayer(this)
-      : undefined;
-    const canaries = project.canaries.map(
+    const chromium = local.some(({ kind }) => kind === 'browser') ? chromiumLayer(this) : undefined;
+    const canaries = local.map(
       (canary) =>
         new CanaryFunction(this, `Canary-${canary.name}`, {
           shared,
           canary,
+          control: controlOf(environment, local, canary),
           layer: canary.kind === 'browser' ? chromium : undefined,
         }),
     );
@@ -94,23 +112,41 @@ export class Pitbird extends Construct {
       new HookFunction(this, `Hook-${rollout[0]}`, shared, rollout);
     }
 
-    const alarms = canaries.flatMap(
-      (each) =>
-        new CanaryAlarms(each, 'Alarms', {
-          shared,
-          canary: each.canary,
-          schedule: each.schedule,
-          abort: judges.includes(each) ? abort?.alarmTarget : undefined,
-        }).alarms,
-    );
-    const dashboard = new Dashboard(this, 'Dashboard', {
-      environment,
-      canaries: project.canaries,
-      alarms: [...alarms, ...(abort?.alarms ?? []), ...(gate ? [gate.alarm] : [])],
-    });
-
-    new CfnOutput(this, 'TopicArn', { value: this.topic.topicArn, description: 'Subscribe your pager here' });
-    new CfnOutput(this, 'DashboardUrl', { value: dashboard.url });
+    for (const each of canaries) {
+      const { canary, triggers } = each;
+      new CanaryAlarms(each, 'Alarms', {
+        shared,
+        canary,
+        triggers,
+        abort: judges.includes(each) ? abort?.alarmTarget : undefined,
+      });
+      for (const resource of each.node.findAll().filter((child) => CfnResource.isCfnResource(child))) {
+        resource.addMetadata('pitbird:canary', canary.name);
+      }
+    }
+    const { alarms } = shared.pager;
+    const notifier =
+      environment.notifications && alarms.length > 0
+        ? new Notifier(this, 'Notifier', {
+            shared,
+            canaries: local,
+            alarms: alarms.map((alarm) => ({ ...alarm, arn: undefined })),
+          })
+        : undefined;
+    if (alarms.length > 0) {
+      new CfnOutput(this, 'TopicArn', {
+        value: this.topic.topicArn,
+        description: 'Subscribe your pager here',
+      });
+    }
+    if (home) {
+      const dashboard = new Dashboard(this, 'Dashboard', {
+        environment,
+        canaries: local,
+        alarms: [...alarms.map(({ arn }) => arn), ...(notifier?.alarms ?? []).map(({ attrArn }) => attrArn)],
+      });
+      new CfnOutput(this, 'DashboardUrl', { value: dashboard.url });
+    }
     if (gate) {
       new CfnOutput(this, 'GateUrl', { value: gate.url, description: 'For pitbird manifests --gate-url' });
       new CfnOutput(this, 'GateTokenArn', {

@@ -5,7 +5,17 @@ import { CfnSchedule, CfnScheduleGroup } from 'aws-cdk-lib/aws-scheduler';
 import { Construct } from 'constructs';
 
 /** A tick that cannot be delivered by the next one, or in five minutes, is dropped. */
-export const maxTickAgeSeconds = (everyMs: number): number => Math.min(everyMs / 1000, 300);
+export const maxTickAgeSeconds = (everyMs: number): number => Math.min(Math.max(everyMs / 1000, 60), 300);
+
+export const rate = (everyMs: number): string =>
+  `rate(${everyMs / 60_000} ${everyMs === 60_000 ? 'minute' : 'minutes'})`;
+
+interface Timing {
+  expression: string;
+  timezone?: string;
+  everyMs: number;
+  input: Record<string, string>;
+}
 
 /** An environment's schedule group, and the role that only schedules in that group can use. */
 export class Schedules extends Construct {
@@ -20,15 +30,20 @@ export class Schedules extends Construct {
   });
   readonly #invoke = new PolicyStatement({ actions: ['lambda:InvokeFunction'] });
 
-  add(scope: Construct, target: IFunction, everyMs: number, input: Record<string, string>): CfnSchedule {
+  add(
+    scope: Construct,
+    id: string,
+    target: IFunction,
+    { expression, timezone, everyMs, input }: Timing,
+  ): CfnSchedule {
     const isFirst = !this.#invoke.hasResource;
     this.#invoke.addResources(target.functionArn);
     if (isFirst) this.#role.addToPrincipalPolicy(this.#invoke);
 
-    const minutes = everyMs / 60_000;
-    const schedule = new CfnSchedule(scope, 'Schedule', {
+    const schedule = new CfnSchedule(scope, id, {
       groupName: this.#group.ref,
-      scheduleExpression: `rate(${minutes} ${minutes === 1 ? 'minute' : 'minutes'})`,
+      scheduleExpression: expression,
+      scheduleExpressionTimezone: timezone,
       flexibleTimeWindow: { mode: 'OFF' },
       target: {
         arn: target.functionArn,

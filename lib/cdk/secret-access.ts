@@ -1,15 +1,6 @@
 import type { Stack } from 'aws-cdk-lib';
 import { PolicyStatement } from 'aws-cdk-lib/aws-iam';
-import type { CanaryPlan } from '../journey/plan.js';
-import type { Environment, SecretSource } from '../project/config.js';
-
-/** The secrets that a canary may read: its own, and those that every connection needs. */
-export function secretsOf({ secrets, tls }: Environment, canary: CanaryPlan): Environment['secrets'] {
-  if (!canary.secrets) return secrets;
-  const forTls = Object.values(tls ?? {}).flatMap((part) => (typeof part === 'object' ? [part.secret] : []));
-  const names = [...canary.secrets, ...forTls];
-  return Object.fromEntries(Object.entries(secrets).filter(([name]) => names.includes(name)));
-}
+import type { SecretSource } from '../project/config.js';
 
 const isArn = (id: string): boolean => id.startsWith('arn:');
 

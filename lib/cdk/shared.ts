@@ -6,6 +6,7 @@ import { type ITopic, Topic } from 'aws-cdk-lib/aws-sns';
 import type { Construct } from 'constructs';
 import { toMs } from '../journey/duration.js';
 import type { Environment } from '../project/config.js';
+import type { Pager } from './alarm.js';
 import type { UserCode } from './bundling/user-code.js';
 import type { Schedules } from './schedules.js';
 
@@ -15,6 +16,9 @@ export interface Shared {
   table: ITable;
   bucket: IBucket;
   topic: ITopic;
+  pager: Pager;
+  /** Known wherever the environment has several. */
+  region?: string;
   schedules: Schedules;
   userCode: UserCode;
 }

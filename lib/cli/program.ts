@@ -54,6 +54,8 @@ export function buildProgram(invocation: Invocation, done: (code: ExitCode) => v
 
   remotable(program, 'run [canary...]', 'run canaries once (default: all of them)')
     .option('--base-url <url>', "use this instead of the environment's baseUrl", matching(httpUrlSchema))
+    .option('--junit <file>', 'also write the results as JUnit XML')
+    .option('--headed', 'show the browser, to debug a journey')
     .option('--repeat <n>', 'run each canary this many times', wholeNumber(1_000_000), 1)
     .option('--concurrency <n>', 'how many runs go at once', wholeNumber(1000), 1)
     .action(run(async () => (await import('./commands/run.js')).run));
@@ -104,6 +106,11 @@ export function buildProgram(invocation: Invocation, done: (code: ExitCode) => v
         "the gate function's URL, from the stack's outputs",
         matching(httpUrlSchema),
       )
+      .option(
+        '--prometheus <url>',
+        'read the metrics from this Prometheus instead of CloudWatch',
+        matching(httpUrlSchema),
+      )
       .action(run(async () => (await import('./commands/manifests.js'))[controller]));
   }
 
@@ -112,6 +119,23 @@ export function buildProgram(invocation: Invocation, done: (code: ExitCode) => v
     .description('the least that a Kubernetes router needs to be allowed')
     .option('--env <name>', 'the environment, where the config has several')
     .action(run(async () => (await import('./commands/manifests.js')).rbac));
+
+  manifests
+    .command('prometheus')
+    .description('alert rules for Prometheus')
+    .option('--env <name>', 'the environment, where the config has several')
+    .action(run(async () => (await import('./commands/manifests.js')).prometheus));
+
+  remotable(program, 'report', 'write the history as one HTML page')
+    .option('--since <duration>', 'how far back it goes', matching(durationSchema), '7d')
+    .option('--out <file>', 'where to write it')
+    .action(run(async () => (await import('./commands/report.js')).report));
+  remotable(program, 'cost', 'estimate the monthly bill').action(
+    run(async () => (await import('./commands/cost.js')).cost),
+  );
+  command(program, 'doctor', 'check a deployment, and change no traffic').action(
+    run(async () => (await import('./commands/doctor.js')).doctor),
+  );
 
   return program;
 }

@@ -1,5 +1,6 @@
 import { closeProbes } from '../probes/runtime.js';
 import type { Environment } from '../project/config.js';
+import { forEnvironment } from '../project/for-environment.js';
 import { loadProject } from '../project/load.js';
 import { type Project, selectEnvironment } from '../project/project.js';
 import type { Rollout } from '../rollout/rollout.js';
@@ -12,7 +13,8 @@ export async function openWorkspace(
   flags: CommonFlags,
 ): Promise<{ project: Project; environment: Environment }> {
   const project = await loadProject();
-  return { project, environment: selectEnvironment(project, flags.env, '--env <name>') };
+  const environment = selectEnvironment(project, flags.env, '--env <name>');
+  return { project: forEnvironment(project, environment), environment };
 }
 
 export async function openBackend(terminal: Terminal, flags: CommonFlags): Promise<Backend> {

@@ -5,11 +5,13 @@ import type { AbortResult } from '../rollout/abort.js';
 import { onFailedRun } from '../rollout/fast-abort.js';
 import { enforceGate } from '../rollout/gate/enforce.js';
 import { testKeySchema } from '../rollout/gate/test-record.js';
+import { standingOf } from '../rollout/lifecycle.js';
 import { onAlarm, sweep } from '../rollout/policy.js';
 import type { Rollout } from '../rollout/rollout.js';
 import { openRollout } from '../backend/backend.js';
 import { deployedBackend } from './backend.js';
 import { type Handler, parseEvent } from './lambda.js';
+import { selfCheck } from './self-check.js';
 import type { RolloutSettings } from './settings.js';
 
 /** Kept back from running pairs, for the abort that they may call for. */
@@ -17,6 +19,8 @@ const ABORT_MS = 180_000;
 const MIN_WORK_MS = 30_000;
 
 const timeSchema = z.string().transform(Date.parse).pipe(z.number());
+
+const checkSchema = z.object({ trigger: z.literal('check') });
 
 const eventSchema = z.union([
   z.object({ trigger: z.literal('sweep') }),
@@ -61,6 +65,13 @@ export function createAbortHandler(settings: RolloutSettings, config?: unknown):
 
   return async (input, context) => {
     const endsAt = Date.now() + context.getRemainingTimeInMillis();
+    if (checkSchema.safeParse(input).success) {
+      const routed = rollouts.filter(({ config }) => config.router);
+      return selfCheck(
+        routed.map(({ name }) => name),
+        (name) => standingOf(routed.find((rollout) => rollout.name === name)!),
+      );
+    }
     const event = parseEvent(eventSchema, input, '{"trigger":"sweep"}');
     const faults: string[] = [];
     // One rollout's fault must not keep another from being aborted.

@@ -1,3 +1,4 @@
+import { z } from 'zod';
 import type { Environment } from '../project/config.js';
 import type { CanarySummary } from '../project/project.js';
 
@@ -5,6 +6,9 @@ import type { CanarySummary } from '../project/project.js';
 export const VARIABLES = {
   table: 'PITBIRD_TABLE',
   bucket: 'PITBIRD_BUCKET',
+  queue: 'PITBIRD_QUEUE',
+  /** Lambda sets this one. */
+  region: 'AWS_REGION',
   topic: 'PITBIRD_TOPIC',
   gateToken: 'PITBIRD_GATE_TOKEN_ARN',
 } as const;
@@ -29,3 +33,9 @@ export interface HookSettings {
   environment: Environment;
   rollout: string;
 }
+
+/** A function's answer to `{ trigger: 'check' }`. */
+export const selfCheckSchema = z.object({
+  checked: z.array(z.object({ name: z.string(), error: z.string().optional() })),
+});
+export type SelfCheck = z.infer<typeof selfCheckSchema>;

@@ -1,4 +1,6 @@
 import { z } from 'zod';
+import { cronSchema, timezoneSchema } from '../schedule/cron.js';
+import { sloSchema } from '../schedule/slo.js';
 import { BROWSER_OPTIONS } from './browser-options.js';
 import { durationBetween, toMs } from './duration.js';
 import { FAILURE_KINDS } from './failure.js';
@@ -9,9 +11,25 @@ export const nameSchema = z.string().regex(/^[A-Za-z0-9][A-Za-z0-9_-]{0,63}$/, {
     `${JSON.stringify(issue.input)} is not a valid name: use 1 to 64 letters, digits, - and _, starting with a letter or digit`,
 });
 
-const everySchema = durationBetween('1m', '1d').refine((every) => toMs(every) % 60_000 === 0, {
-  error: (issue) => `${JSON.stringify(issue.input)} cannot be scheduled: use a whole number of minutes`,
-});
+const everySchema = durationBetween('10s', '1d').refine(
+  (every) => [10_000, 20_000, 30_000, 0].includes(toMs(every) < 60_000 ? toMs(every) : toMs(every) % 60_000),
+  {
+    error: (issue) =>
+      `${JSON.stringify(issue.input)} cannot be scheduled: use '10s', '20s', '30s' or a whole number of minutes`,
+  },
+);
+
+/** The options that an environment can change. */
+export const SCHEDULE_OPTIONS = {
+  /** How often it runs once deployed: `'10s'`, `'20s'`, `'30s'` or whole minutes, up to `'1d'`. Default `'5m'`. */
+  every: everySchema.optional(),
+  /** In place of `every`: five fields, such as `'0 9 * * 1-5'`. */
+  cron: cronSchema.optional(),
+  /** The IANA time zone of `cron`. Default UTC. */
+  timezone: timezoneSchema.optional(),
+  /** For the steps of one attempt; at most `every`, and `'5m'`. Default `'30s'`, or `'60s'` in a browser. */
+  timeout: durationBetween('1ms', '5m').optional(),
+};
 
 const retrySchema = z.strictObject({
   /** In all, counting the first. */
@@ -49,13 +67,12 @@ export const permissionSchema = z.strictObject({
 export type Permission = z.infer<typeof permissionSchema>;
 
 export const canaryOptionsSchema = z.strictObject({
-  /** How often it runs once deployed: whole minutes, up to `'1d'`. Default `'5m'`. */
-  every: everySchema.default('5m'),
-  /** For the steps of one attempt; at most `every`, and `'5m'`. Default `'30s'`, or `'60s'` in a browser. */
-  timeout: durationBetween('1ms', '5m').optional(),
+  ...SCHEDULE_OPTIONS,
   /** Reruns a failed journey from its first step. Off by default. */
   retry: retrySchema.optional(),
   alarms: alarmsSchema.prefault({}),
+  /** Objectives over 30 days, with burn-rate alarms. */
+  slo: sloSchema.optional(),
   /** The environment's secrets that this canary, and its role, may read. Default: all of them. */
   secrets: z.array(z.string()).optional(),
   /** Further IAM permissions for its role, as for requests signed with SigV4. */

@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { shortestGapMinutes } from '../schedule/cron.js';
 import type { StepDefinition } from './canary.js';
 import { type Duration, durationBetween, toMs } from './duration.js';
 import { canaryOptionsSchema, nameSchema } from './options.js';
@@ -22,6 +23,10 @@ const stepSchema = z.object({
   options: z.strictObject({ timeout: durationBetween('1ms', '5m').optional() }),
 });
 
+/** For a cron, the least time between two runs. */
+export const intervalOf = ({ every, cron }: { every?: Duration; cron?: string }): Duration =>
+  every ?? (cron ? `${shortestGapMinutes(cron)}m` : '5m');
+
 /** Checks each field of a canary's definition, and fills in the defaults. */
 export const planSchema = z
   .object({
@@ -33,8 +38,13 @@ export const planSchema = z
   })
   .transform(({ options, ...canary }) => {
     const usual: Duration = canary.kind === 'api' ? '30s' : '60s';
-    const timeout = options.timeout ?? (toMs(options.every) < toMs(usual) ? options.every : usual);
-    return { ...canary, ...options, timeout };
+    const every = intervalOf(options);
+    return {
+      ...canary,
+      ...options,
+      every,
+      timeout: options.timeout ?? (toMs(every) < toMs(usual) ? every : usual),
+    };
   });
 
 /** A checked canary, with its options' defaults filled in. */

@@ -36,7 +36,7 @@ const attemptSchema = pageMetricsSchema.extend({
 export type Attempt = z.infer<typeof attemptSchema>;
 
 /** What started a run. Only scheduled runs publish metrics. */
-export const triggerSchema = z.enum(['schedule', 'manual', 'gate', 'abort']);
+export const triggerSchema = z.enum(['schedule', 'manual', 'gate', 'abort', 'control']);
 export type Trigger = z.infer<typeof triggerSchema>;
 
 /** A run, as printed and as stored. `status`, `durationMs` and `steps` are those of its last attempt. */

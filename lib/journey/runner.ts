@@ -38,7 +38,7 @@ function retryDelay(
 ): number | undefined {
   const { retry } = canary;
   // A release is judged on first attempts: a retry would hide an intermittent fault from the judge.
-  if (!retry || trigger === 'gate' || trigger === 'abort') return undefined;
+  if (!retry || (trigger !== 'schedule' && trigger !== 'manual')) return undefined;
   if (attempt.status !== 'failed' || number >= retry.attempts) return undefined;
   const kind = failedStep(attempt)?.failure?.kind;
   if (retry.on && !retry.on.some((each) => each === kind)) return undefined;

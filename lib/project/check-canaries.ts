@@ -1,8 +1,9 @@
 import { relative } from 'node:path';
+import { BROWSER_OPTIONS } from '../journey/browser-options.js';
 import { Canary, type CanaryDefinition } from '../journey/canary.js';
 import { durationSchema, toMs } from '../journey/duration.js';
-import { canaryOptionsSchema } from '../journey/options.js';
-import { planSchema } from '../journey/plan.js';
+import { intervalOf, planSchema } from '../journey/plan.js';
+import { cronSchema } from '../schedule/cron.js';
 import { fieldsOf, stringsIn } from './loose.js';
 import { check, type Checked, fieldName, type Problem } from './problems.js';
 import type { ProjectCanary } from './project.js';
@@ -21,9 +22,23 @@ function msOf(value: unknown): number {
   return duration ? toMs(duration) : NaN;
 }
 
-function crossCheck({ options, steps, cleanups }: CanaryDefinition, planTimeout?: string): Issue[] {
+/** What is wrong between a canary's fields. `planTimeout` is its timeout with the default filled in, if that is known. */
+export function crossCheck(
+  { kind, options, steps, cleanups }: CanaryDefinition,
+  planTimeout?: string,
+): Issue[] {
   const issues: Issue[] = [];
-  const { every = canaryOptionsSchema.parse({}).every, timeout = planTimeout, alarms } = fieldsOf(options);
+  const fields = fieldsOf(options);
+  const { timeout = planTimeout, alarms, cron, timezone, slo } = fields;
+  const every = fields.every ?? intervalOf({ cron: cronSchema.safeParse(cron).data });
+  const complain = (field: string, message: string): number => issues.push({ path: [field], message });
+  if (cron && fields.every) complain('cron', 'cannot go with every: give one of the two');
+  if (timezone && !cron) complain('timezone', 'is for cron, and there is none: add it, or remove timezone');
+  if (slo && (cron || msOf(every) > toMs('1h')))
+    complain('slo', "needs runs at even intervals: give every, of '1h' or less");
+  for (const name of Object.keys(BROWSER_OPTIONS).filter((option) => kind !== 'browser' && fields[option])) {
+    complain(name, 'is for a browser: remove it, or use browserCanary');
+  }
   if (msOf(timeout) > msOf(every)) {
     const message = `"${String(timeout)}" is longer than the interval of "${String(every)}", so runs would overlap: shorten it, or lengthen every`;
     issues.push({ path: ['timeout'], message });
@@ -72,7 +87,7 @@ export function checkCanaries(root: string, files: { file: string; exported: unk
       fileByName.set(key, file);
 
       result.definitions.push({ ...definition, file });
-      if (data) result.canaries.push({ ...data, file });
+      if (data) result.canaries.push({ ...data, file, definition });
       for (const { path, message } of all) {
         const field = fieldName(path.filter((part) => part !== 'options')) || 'options';
         result.problems.push({ file, field: `canary ${JSON.stringify(definition.name)}: ${field}`, message });

@@ -1,8 +1,9 @@
 import { z } from 'zod';
 import { durationBetween } from '../journey/duration.js';
-import { nameSchema } from '../journey/options.js';
+import { nameSchema, SCHEDULE_OPTIONS } from '../journey/options.js';
 import { notificationsSchema } from '../notify/config.js';
 import { routerSchema } from '../routers/index.js';
+import { windowSchema } from '../schedule/maintenance.js';
 import { telemetrySchema } from '../telemetry/config.js';
 import { httpUrlSchema, originSchema, pinSchema, regionSchema, secretNameSchema } from './fields.js';
 
@@ -123,7 +124,22 @@ export const environmentSchema = z.strictObject({
     .regex(/^\d{12}$/, 'is not an AWS account: give its 12 digits, as a string')
     .optional(),
   /** Where to deploy. The first is the home region. Default: the region of whoever deploys. */
-  regions: z.array(regionSchema).length(1, 'give exactly one region').optional(),
+  regions: z
+    .array(regionSchema)
+    .min(1)
+    .max(10)
+    .refine((regions) => new Set(regions).size === regions.length, 'lists a region twice: remove one')
+    .optional(),
+  /** How many regions must agree on a failure before it pages. Default: most of them. */
+  quorum: z.int().min(1).optional(),
+  /** A canary of some unrelated site. When it cannot connect either, a failure is put down to the region's network. */
+  controlCanary: z.string().optional(),
+  /** This environment's changes to canaries, by name. */
+  canaries: z
+    .record(z.string(), z.strictObject({ enabled: z.boolean().optional(), ...SCHEDULE_OPTIONS }))
+    .default({}),
+  /** Times at which scheduled runs pause. */
+  maintenance: z.array(windowSchema).optional(),
   /** What a path in a step is relative to. Its origin is first-party. */
   baseUrl: httpUrlSchema,
   /** Further first-party origins. */

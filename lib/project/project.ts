@@ -1,3 +1,4 @@
+import type { CanaryDefinition } from '../journey/canary.js';
 import { toMs } from '../journey/duration.js';
 import { type CanaryPlan, longestAttemptMs } from '../journey/plan.js';
 import type { Environment } from './config.js';
@@ -5,6 +6,8 @@ import type { Environment } from './config.js';
 export interface ProjectCanary extends CanaryPlan {
   /** The absolute path of the file that exports it. */
   file: string;
+  /** As it was written, for an environment to change. */
+  definition: CanaryDefinition;
 }
 
 /** A config and its canaries, loaded and checked. */

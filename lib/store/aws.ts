@@ -14,13 +14,15 @@ import { runSchema } from '../journey/result.js';
 import { parseRecord } from '../journey/stored.js';
 import type { Environment } from '../project/config.js';
 import { evidenceFolder } from './keep-run.js';
-import { CURRENT, type Store } from './store.js';
+import { CURRENT, type RolloutStore, type Store } from './store.js';
 
 type Item = Record<string, AttributeValue>;
 
 export interface AwsStore extends Store {
   /** Tells whether this is the first claim on one scheduled time of a canary. */
   claimTick(canary: string, scheduledTime: string): Promise<boolean>;
+  /** What a cron canary remembers between its runs. */
+  schedule(canary: string): RolloutStore;
 }
 
 /** Scheduler retries a delivery for a day at most. */
@@ -85,6 +87,26 @@ export function awsStore(
     return values;
   }
 
+  const partition = (pk: string): RolloutStore => ({
+    async read(key) {
+      const { Item } = await client.send(
+        new GetItemCommand({ TableName, Key: keyOf(pk, key), ConsistentRead: true }),
+      );
+      return Item && { value: valueOf(Item), revision: Number(Item.revision?.N) };
+    },
+    write(key, value, revision) {
+      const item = {
+        ...keyOf(pk, key),
+        ...(key !== CURRENT && expiry(keptMs)),
+        revision: { N: String(revision + 1) },
+        record: { S: JSON.stringify(value) },
+      };
+      if (revision === 0) return putIf(item, 'attribute_not_exists(pk)');
+      return putIf(item, 'revision = :revision', { ':revision': { N: String(revision) } });
+    },
+    list: (prefix) => query(pk, 'begins_with(sk, :sk)', prefix),
+  });
+
   return {
     async saveEvidence(run, evidence) {
       // Imported here because most runs pass, and so never need it.
@@ -141,24 +163,7 @@ export function awsStore(
         'attribute_not_exists(pk)',
       ),
 
-    rollout: (name) => ({
-      async read(key) {
-        const { Item } = await client.send(
-          new GetItemCommand({ TableName, Key: keyOf(`rollout#${name}`, key), ConsistentRead: true }),
-        );
-        return Item && { value: valueOf(Item), revision: Number(Item.revision?.N) };
-      },
-      write(key, value, revision) {
-        const item = {
-          ...keyOf(`rollout#${name}`, key),
-          ...(key !== CURRENT && expiry(keptMs)),
-          revision: { N: String(revision + 1) },
-          record: { S: JSON.stringify(value) },
-        };
-        if (revision === 0) return putIf(item, 'attribute_not_exists(pk)');
-        return putIf(item, 'revision = :revision', { ':revision': { N: String(revision) } });
-      },
-      list: (prefix) => query(`rollout#${name}`, 'begins_with(sk, :sk)', prefix),
-    }),
+    rollout: (name) => partition(`rollout#${name}`),
+    schedule: (canary) => partition(`tick#${canary}`),
   };
 }

@@ -2,18 +2,31 @@ import { CloudWatchClient, PutMetricDataCommand } from '@aws-sdk/client-cloudwat
 import { clientOptions } from '../aws/client-options.js';
 import { withTimeout } from '../journey/clock.js';
 import { messageOf } from '../journey/failure.js';
-import { type Datum, dimensionsOf } from './metrics.js';
+import type { CanaryPlan } from '../journey/plan.js';
+import type { Environment } from '../project/config.js';
+import { isSubMinute } from '../schedule/cadence.js';
+import { judgingRegions } from '../schedule/regions.js';
+import { type Datum, dimensionsOf, namespaceOf } from './metrics.js';
+import { destinations } from './scheduled-data.js';
 
 const PUT_MS = 4000;
 
 export interface MetricOutput {
+  environment: Environment;
+  canary: CanaryPlan;
+  region: string;
   /** Writes a line to the function's log exactly as it is. */
   writeLine(line: string): void;
   warn(text: string): void;
 }
 
 /** One event for each series, since an event holds one value for each dimension. */
-function embeddedEvents(namespace: string, data: Datum[], time: number): object[] {
+function embeddedEvents(
+  namespace: string,
+  data: Datum[],
+  time: number,
+  StorageResolution?: number,
+): object[] {
   const bySeries = new Map<string, Datum[]>();
   for (const datum of data) {
     const key = JSON.stringify(dimensionsOf(datum.series));
@@ -21,7 +34,7 @@ function embeddedEvents(namespace: string, data: Datum[], time: number): object[
   }
   return [...bySeries].map(([key, group]) => {
     const dimensions = JSON.parse(key) as Record<string, string>;
-    const Metrics = group.map(({ metric }) => ({ Name: metric.name, Unit: metric.unit }));
+    const Metrics = group.map(({ metric }) => ({ Name: metric.name, Unit: metric.unit, StorageResolution }));
     return {
       _aws: {
         Timestamp: time,
@@ -33,26 +46,43 @@ function embeddedEvents(namespace: string, data: Datum[], time: number): object[
   });
 }
 
-/** Sends a run's metrics in one call or, if that fails, through the log in the embedded metric format. */
-export function cloudWatchSink(
-  namespace: string,
-  output: MetricOutput,
-): (data: Datum[], time: number) => Promise<void> {
-  const client = new CloudWatchClient(clientOptions());
-  return async (data, time) => {
+/** Sends a run's metrics in one call for each region or, if its own region's fails, through the log in the embedded metric format. */
+export function cloudWatchSink(output: MetricOutput): (data: Datum[]) => Promise<void> {
+  const { environment, canary, region: ownRegion } = output;
+  const Namespace = namespaceOf(environment);
+  const StorageResolution = isSubMinute(canary) ? 1 : undefined;
+  const regions = new Set([ownRegion, ...judgingRegions(environment, canary)]);
+  const clients = [...regions].map((region) => ({
+    region,
+    client: new CloudWatchClient(clientOptions(region)),
+  }));
+
+  async function send(
+    { region, client }: (typeof clients)[number],
+    all: Datum[],
+    time: number,
+  ): Promise<void> {
+    const data = all.filter((datum) => destinations(datum, canary, environment, ownRegion).includes(region));
+    if (data.length === 0) return;
     const MetricData = data.map(({ metric, series, value }) => ({
       MetricName: metric.name,
       Unit: metric.unit,
       Value: value,
       Timestamp: new Date(time),
+      StorageResolution,
       Dimensions: Object.entries(dimensionsOf(series)).map(([Name, Value]) => ({ Name, Value })),
     }));
     try {
-      const command = new PutMetricDataCommand({ Namespace: namespace, MetricData });
+      const command = new PutMetricDataCommand({ Namespace, MetricData });
       await withTimeout('CloudWatch', PUT_MS, (abortSignal) => client.send(command, { abortSignal }));
     } catch (error) {
+      if (region !== ownRegion)
+        return output.warn(`The result could not be reported to ${region}: ${messageOf(error)}`);
       output.warn(`PutMetricData failed, so the metrics go through the log: ${messageOf(error)}`);
-      for (const event of embeddedEvents(namespace, data, time)) output.writeLine(JSON.stringify(event));
+      for (const event of embeddedEvents(Namespace, data, time, StorageResolution))
+        output.writeLine(JSON.stringify(event));
     }
-  };
+  }
+
+  return async (data) => void (await Promise.all(clients.map((client) => send(client, data, Date.now()))));
 }

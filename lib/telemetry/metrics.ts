@@ -4,8 +4,8 @@ import type { Environment } from '../project/config.js';
 
 export interface MetricDefinition {
   name: string;
-  unit: 'Percent' | 'Milliseconds' | 'Count';
-  statistic: 'Average' | 'Sum';
+  unit: 'Percent' | 'Milliseconds' | 'Count' | 'None';
+  statistic: 'Average' | 'Sum' | 'Maximum';
 }
 
 /** Names, units and dimensions are those of CloudWatch Synthetics, so its alarms and templates carry over. */
@@ -15,12 +15,23 @@ export const METRICS = {
   monitorError: { name: 'Failed', unit: 'Count', statistic: 'Sum' },
   successWithRetries: { name: 'SuccessPercentWithRetries', unit: 'Percent', statistic: 'Average' },
   retries: { name: 'RetryCount', unit: 'Count', statistic: 'Sum' },
+  /** For a cron canary: how many of its latest runs failed, or 0 once one has passed. */
+  recentFailures: { name: 'RecentFailures', unit: 'Count', statistic: 'Maximum' },
+  /** The monitor is doing its job, even between runs or in a maintenance window. */
+  reporting: { name: 'Reporting', unit: 'Count', statistic: 'Sum' },
+  successMisses: { name: 'SuccessMisses', unit: 'Count', statistic: 'Sum' },
+  latencyMisses: { name: 'LatencyMisses', unit: 'Count', statistic: 'Sum' },
+  ttfb: { name: 'TTFB', unit: 'Milliseconds', statistic: 'Average' },
+  lcp: { name: 'LCP', unit: 'Milliseconds', statistic: 'Average' },
+  cls: { name: 'CLS', unit: 'None', statistic: 'Average' },
 } as const satisfies Record<string, MetricDefinition>;
 
 export interface Series {
   canary: string;
   step?: string;
   arm?: Arm;
+  /** Only on what a region reports to the regions that hold the alarms. */
+  region?: string;
 }
 
 export interface Datum {
@@ -32,8 +43,13 @@ export interface Datum {
 export const namespaceOf = (environment: Environment): string =>
   environment.namespace ?? `Pitbird/${environment.project}/${environment.name}`;
 
-export function dimensionsOf({ canary, step, arm }: Series): Record<string, string> {
-  return { CanaryName: canary, ...(step && { StepName: step }), ...(arm && { Arm: arm }) };
+export function dimensionsOf({ canary, step, arm, region }: Series): Record<string, string> {
+  return {
+    CanaryName: canary,
+    ...(step && { StepName: step }),
+    ...(arm && { Arm: arm }),
+    ...(region && { Region: region }),
+  };
 }
 
 const retries = (canary: CanaryPlan): boolean => (canary.retry?.attempts ?? 1) > 1;

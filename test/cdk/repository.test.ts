@@ -1,4 +1,3 @@
-import { CompositeEngine, TemplateFile } from '@aws/cloudformation-validate';
 import { Validations } from 'aws-cdk-lib';
 import { AwsSolutionsChecks } from 'cdk-nag';
 import { beforeAll, describe, expect, it } from 'vitest';
@@ -6,6 +5,7 @@ import { abortFunctionName, canaryFunctionName } from '../../lib/aws/names.js';
 import { loadProject } from '../../lib/cdk/index.js';
 import { REPOSITORY } from '../support/project.js';
 import { flatten, synthesize } from './synthesize.js';
+import { validate } from './validate.js';
 
 const PROD = { project: 'shop', name: 'prod' };
 let staging, prod, orders, checkout, abort, topic;
@@ -25,16 +25,8 @@ const keysFor = (lambda, action) =>
 
 describe("the repository's templates", () => {
   it('pass cloudformation-validate', () => {
-    const engine = new CompositeEngine();
-    const findings = [staging, prod]
-      .flatMap(
-        ({ templateFullPath }) => engine.validateTemplate(new TemplateFile(templateFullPath)).diagnostics,
-      )
-      .filter(({ severity }) => !/^(info|debug)/i.test(severity))
-      .map(({ ruleId, message }) => `${ruleId}: ${message}`);
-    engine.free();
-    // W3005: the CDK repeats a reference as a DependsOn. W9002: the alarms' wildcard ARN has nothing to refer to.
-    expect(findings.filter((finding) => !finding.startsWith('W3005'))).toEqual([
+    // W9002: the alarms' wildcard ARN has nothing to refer to.
+    expect([staging, prod].flatMap(({ templateFullPath }) => validate(templateFullPath))).toEqual([
       expect.stringMatching(/^W9002: Property 'SourceArn'/),
     ]);
   });

@@ -38,7 +38,7 @@ test('a function stays warm after a throw, shares the clock, and gets a second i
   const { invoke, sharedClock, clock } = start();
   const first = await invoke({});
   await expect(invoke({ act: 'throw' })).rejects.toThrow('no');
-  for (let i = 0; i < 60; i++) sharedClock.nextMinute();
+  for (let i = 0; i < 60; i++) sharedClock.next(60_000);
   const before = clock.now();
   const [warm, second] = await Promise.all([invoke({}), invoke({})]);
   expect(warm.pid).toBe(first.pid);

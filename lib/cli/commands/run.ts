@@ -1,8 +1,13 @@
+import { mkdir, writeFile } from 'node:fs/promises';
+import { dirname } from 'node:path';
 import type { Run, StepResult } from '../../journey/result.js';
 import { localRunner } from '../../backend/local.js';
 import { closeProbes } from '../../probes/runtime.js';
 import type { Environment } from '../../project/config.js';
 import { type Project, type ProjectCanary, selectCanary, UsageError } from '../../project/project.js';
+import { secretReader } from '../../project/secrets.js';
+import { toJUnit } from '../../report/junit.js';
+import { openSinks } from '../../telemetry/sinks.js';
 import { EXIT, type ExitCode } from '../exit-codes.js';
 import type { CommonFlags } from '../flags.js';
 import { closingLines, stepLines } from '../print-run.js';
@@ -12,6 +17,8 @@ import { openWorkspace } from '../workspace.js';
 
 interface RunFlags extends CommonFlags {
   baseUrl?: string;
+  junit?: string;
+  headed?: boolean;
   repeat: number;
   concurrency: number;
 }
@@ -47,15 +54,21 @@ async function chooseRunner(
 
 export async function run(invocation: Invocation, names: string[], flags: RunFlags): Promise<ExitCode> {
   const { terminal, signal } = invocation;
-  if (flags.remote && flags.baseUrl) {
-    throw new UsageError('--base-url cannot go with --remote: a deployed function visits only its own site.');
+  if (flags.remote && (flags.baseUrl || flags.headed)) {
+    throw new UsageError(
+      `${flags.headed ? '--headed' : '--base-url'} cannot go with --remote, which runs the deployed function as it is.`,
+    );
   }
   const { project, environment: configured } = await openWorkspace(flags);
+  const off = names.find((name) => configured.canaries[name]?.enabled === false);
+  if (off) throw new UsageError(`"${off}" is turned off in environments.${configured.name}.canaries.`);
+  if (flags.headed) (await import('../../probes/browser/warm-browser.js')).showBrowser();
   const environment = { ...configured, baseUrl: flags.baseUrl ?? configured.baseUrl };
   const canaries =
     names.length > 0 ? [...new Set(names)].map((name) => selectCanary(project, name)) : project.canaries;
   const runOne = await chooseRunner(invocation, project, environment, flags.remote);
 
+  const sinks = openSinks(environment, { readSecret: secretReader(environment), warn: terminal.warn });
   const total = canaries.length * flags.repeat;
   const interleaved = flags.concurrency > 1 && total > 1;
   const runs: Run[] = [];
@@ -70,10 +83,16 @@ export async function run(invocation: Invocation, names: string[], flags: RunFla
         terminal.say(stepLines(step, prefix).join('\n'));
       });
       runs[index] = result;
+      await sinks.send(result);
       terminal.say([...closingLines(result), ...(interleaved ? [] : [''])].join('\n'));
     }
   };
-  await Promise.all(Array.from({ length: flags.concurrency }, (_, slot) => work(slot))).finally(closeProbes);
+  await Promise.all(Array.from({ length: flags.concurrency }, (_, slot) => work(slot)));
+  await Promise.all([closeProbes(), sinks.flush()]);
+  if (flags.junit) {
+    await mkdir(dirname(flags.junit), { recursive: true });
+    await writeFile(flags.junit, toJUnit(runs));
+  }
 
   const count = (status: Run['status']): number => runs.filter((each) => each.status === status).length;
   const errors = count('error') > 0 ? `, ${count('error')} could not run` : '';

@@ -1,4 +1,5 @@
 import { runActions } from './alarm-actions.js';
+import { ruleHolds } from './alarm-rule.js';
 import { decideState, EXTRA_PERIODS } from './alarm-state.js';
 import { refuseIf } from './errors.js';
 import { seriesOf } from './metric-math.js';
@@ -52,7 +53,8 @@ export function createAlarms(region, store) {
 
   /** Takes PutMetricAlarm's input. An update keeps the state. */
   function putAlarm(definition) {
-    check(definition);
+    if (definition.AlarmRule) ruleHolds(definition.AlarmRule, alarms);
+    else check(definition);
     const { AlarmName, WarmUpConfiguration } = definition;
     const now = new Date(clock.now());
     const {
@@ -96,6 +98,10 @@ export function createAlarms(region, store) {
   }
 
   function evaluate(alarm) {
+    if (alarm.AlarmRule)
+      return setAlarmState(alarm.AlarmName, ruleHolds(alarm.AlarmRule, alarms) ? 'ALARM' : 'OK', {
+        reason: 'Its parts changed',
+      });
     const { EvaluationPeriods: n, DatapointsToAlarm: m = n, TreatMissingData: treatMissingData } = alarm;
     const periodMs = periodsOf(alarm)[0] * 1000;
     const cadenceMs = periodMs < 60_000 ? 10_000 : 60_000;

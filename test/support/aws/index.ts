@@ -16,6 +16,7 @@ import { route53 } from './route53.js';
 import { s3 } from './s3.js';
 import { secretsManager } from './secrets-manager.js';
 import { sns } from './sns.js';
+import { sqs } from './sqs.js';
 import { ssm } from './ssm.js';
 
 export { ACCOUNT, REGION };
@@ -38,6 +39,7 @@ const SERVICES = {
   s3,
   secretsManager,
   sns,
+  sqs,
   ssm,
 };
 

@@ -9,9 +9,9 @@ export function shareClock(clock, folder) {
   return {
     nodeArguments: ['--import', new URL('shift-clock.js', import.meta.url).href],
     env: { REHEARSAL_CLOCK: file },
-    /** Jumps to the start of the next minute. */
-    nextMinute() {
-      clock.offsetMs += 60_000 - (clock.now() % 60_000);
+    /** Jumps to the next multiple of a span. */
+    next(spanMs) {
+      clock.offsetMs += spanMs - (clock.now() % spanMs);
       // In place, so that a reader never finds the file empty.
       publish('r+');
     },

@@ -43,22 +43,44 @@ export async function deploy({ root, stacks, assets }) {
 
   /** Fires the schedules that are due and waits for their work; then the minute ends, and alarms act on it. */
   async function passMinute() {
-    const due = schedules.filter(({ enabled, everyMinutes }) => enabled && age % everyMinutes === 0);
+    const minute = aws.clock.now();
+    const due = schedules.filter(({ enabled, isDue }) => enabled && isDue(age, minute));
     // One at a time, so that a test does not depend on which of them wins a race.
     for (const schedule of due) {
       await schedule.fire(aws.clock.now());
       await aws.settled();
     }
     age++;
-    sharedClock.nextMinute();
-    for (const { cloudwatch, lambda } of regions) {
-      lambda.retryDue();
-      cloudwatch.evaluateAlarms();
-    }
-    await aws.settled();
+    const spanMs = regions.some(({ sqs }) => [...sqs.queues.values()].some(({ consumer }) => consumer))
+      ? 10_000
+      : 60_000;
+    do {
+      await deliverMessages();
+      sharedClock.next(spanMs);
+      for (const { cloudwatch, lambda } of regions) {
+        lambda.retryDue();
+        cloudwatch.evaluateAlarms();
+      }
+      await aws.settled();
+    } while (Math.floor(aws.clock.now() / 60_000) === Math.floor(minute / 60_000));
   }
 
-  sharedClock.nextMinute();
+  /** Hands each message whose delay is over to its queue's function. Delays are whole seconds. */
+  async function deliverMessages() {
+    for (const { sqs, lambda } of regions) {
+      for (const { messages, consumer } of sqs.queues.values()) {
+        for (const message of messages.filter(
+          ({ visibleAt }) => consumer && visibleAt <= aws.clock.now() + 1000,
+        )) {
+          const { error } = await lambda.invoke(consumer, { Records: [{ body: message.body }] });
+          if (!error) messages.splice(messages.indexOf(message), 1);
+          await aws.settled();
+        }
+      }
+    }
+  }
+
+  sharedClock.next(60_000);
   try {
     for (const stack of stacks) await createResources(stack, stage);
   } catch (error) {
@@ -76,6 +98,8 @@ export async function deploy({ root, stacks, assets }) {
     outputs,
     /** `{ name, value }` for each secret that the stack generated. */
     generated,
+    /** Jumps to the next multiple of a span, with nothing firing on the way. */
+    skipTo: sharedClock.next,
     async passMinutes(count) {
       for (let i = 0; i < count; i++) await passMinute();
     },

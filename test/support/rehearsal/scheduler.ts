@@ -1,11 +1,15 @@
 import { ACCOUNT } from '../aws/index.js';
+import { cronMatcher } from './scheduler-cron.js';
 
 const MINUTES = { minute: 1, hour: 60, day: 1440 };
 
-export function createSchedule({ ScheduleExpression, GroupName = 'default', State, Target }, stage) {
+export function createSchedule(
+  { ScheduleExpression, ScheduleExpressionTimezone, GroupName = 'default', State, Target },
+  stage,
+) {
   const { aws, services, roles, arn } = stage;
   const [, count, unit] = /^rate\((\d+) (minute|hour|day)s?\)$/.exec(ScheduleExpression) ?? [];
-  if (!count) throw new Error(`The rehearsal does not know the schedule ${ScheduleExpression}`);
+  const matches = count ? undefined : cronMatcher(ScheduleExpression, ScheduleExpressionTimezone);
 
   async function checkRole() {
     const assumable = await aws.iam.allowsService('scheduler.amazonaws.com', {
@@ -26,7 +30,8 @@ export function createSchedule({ ScheduleExpression, GroupName = 'default', Stat
 
   stage.schedules.push({
     functionName: Target.Arn.split(':').at(-1),
-    everyMinutes: count * MINUTES[unit],
+    isDue: (age, time) => (matches ? matches(time) : age % (count * MINUTES[unit]) === 0),
+    region: stage.region,
     enabled: State !== 'DISABLED',
     /** Delivers the tick that was due at `scheduledMs`. */
     async fire(scheduledMs) {

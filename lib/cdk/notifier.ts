@@ -69,7 +69,14 @@ export class Notifier extends Construct {
       bundle: notifyBundle({
         environment: { ...environment, vars: {}, tls: undefined },
         canaries: canaries.map(({ name, team, severity, runbook }) => ({ name, team, severity, runbook })),
-        alarms: [...alarms, ...notifierAlarms(environment)],
+        // Field by field, since a CDK token among them would change the bundle with each synthesis.
+        alarms: [...alarms, ...notifierAlarms(environment)].map(({ name, kind, canary, step, region }) => ({
+          name,
+          kind,
+          canary,
+          step,
+          region,
+        })),
       }),
       memorySize: 256,
       timeoutMs: TIMEOUT_MS,

@@ -1,4 +1,4 @@
-import { SendMessageCommand, SQSClient } from '@aws-sdk/client-sqs';
+import { SendMessageBatchCommand, SQSClient } from '@aws-sdk/client-sqs';
 import { z } from 'zod';
 import { clientOptions } from '../aws/client-options.js';
 import type { PagingAlarm } from '../aws/paging-alarm.js';
@@ -66,13 +66,14 @@ export function createNotifyHandler({ environment, canaries, alarms }: NotifySet
     compose: (name, change) => composeAlarm(sources, alarmNamed(name) ?? { name, kind: 'monitor' }, change),
     async postpone(job) {
       const seconds = Math.ceil((job.dueAt - Date.now()) / 1000);
-      await sqs.send(
-        new SendMessageCommand({
+      const DelaySeconds = Math.min(Math.max(seconds, 0), MAX_DELAY_SECONDS);
+      const { Failed: [failure] = [] } = await sqs.send(
+        new SendMessageBatchCommand({
           QueueUrl: process.env[QUEUE_VARIABLE],
-          MessageBody: JSON.stringify(job),
-          DelaySeconds: Math.min(Math.max(seconds, 0), MAX_DELAY_SECONDS),
+          Entries: [{ Id: 'job', MessageBody: JSON.stringify(job), DelaySeconds }],
         }),
       );
+      if (failure) throw new Error(failure.Message ?? failure.Code);
     },
     overdue({ channel, message }) {
       // Telling a dead channel that it is dead would keep that alarm going for ever.

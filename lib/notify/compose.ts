@@ -75,7 +75,9 @@ const historyOf = async (sources: Sources, canary: string | undefined, subject: 
 export async function composeAlarm(sources: Sources, alarm: PagingAlarm, change: Change): Promise<Message> {
   const { environment, region } = sources;
   const canary = sources.canaries.find(({ name }) => name === alarm.canary);
-  const history = await historyOf(sources, change.firing ? canary?.name : undefined, alarm);
+  // Each region keeps its runs in a table of its own.
+  const hasRuns = change.firing && (alarm.region ?? region) === region;
+  const history = await historyOf(sources, hasRuns ? canary?.name : undefined, alarm);
   const exhibit = history.failed && exhibitOf(history.failed);
   const step = alarm.step ?? exhibit?.step;
   const shortName = alarm.name.slice(alarmPrefix(environment).length);

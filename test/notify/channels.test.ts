@@ -34,24 +34,29 @@ function compose(runs, alarm = {}, change = {}) {
 
 describe('a message', () => {
   it("takes the newest scheduled failure of the alarm's arm and region, and the good run before it", async () => {
-    const region = 'eu-west-1';
+    const region = 'us-east-1';
     const message = await compose(
       [
         run('newer', 'passed', { region }),
         run('manual', 'failed', { region, trigger: 'manual' }),
         run('pinned', 'failed', { region, arm: 'candidate' }),
-        run('elsewhere', 'failed', { region: 'us-east-1' }),
+        run('elsewhere', 'failed', { region: 'eu-west-1' }),
         run('cause', 'failed', { region, evidence: 's3://bucket/orders/cause/' }),
         run('good', 'passed', { region, versions: ['41'] }),
       ],
       { region },
     );
     expect(message).toMatchObject({
-      title: 'shop/prod: orders is failing at "pay" in eu-west-1',
+      title: 'shop/prod: orders is failing at "pay" in us-east-1',
       region,
       lastGood: { runId: 'good', version: '41' },
       links: { evidence: 'https://console.aws.amazon.com/s3/buckets/bucket?prefix=orders%2Fcause%2F' },
     });
+  });
+
+  it('names another region, without searching a table that cannot hold its runs', async () => {
+    const message = await compose([new Error('searched')], { kind: 'silent', region: 'eu-west-1' });
+    expect(message).toMatchObject({ region: 'eu-west-1', notes: [] });
   });
 
   it('does not blame silence on an old failure', async () => {

@@ -16,8 +16,11 @@ const shop = rehearseShop({
     },
   },
 });
-const count = async (result) =>
-  (await prometheus.query(`sum(pitbird_step_runs_total{step="place order",result="${result}"})`))[0] ?? 0;
+/** The rehearsal's clock runs ahead, so this looks back from an hour hence. */
+async function count(result) {
+  const series = `pitbird_step_runs_total{step="place order",result="${result}"}`;
+  return (await prometheus.query(`sum(max_over_time(${series}[2h]))`, Date.now() + 3_600_000))[0] ?? 0;
+}
 
 test('a deployed canary reaches Prometheus and OTLP, and its spans hold no secret', async () => {
   await shop.passMinutes(1);

@@ -79,5 +79,6 @@ td .note { display: inline-block; }
   .waterfall .row { grid-template-columns: minmax(0, 1fr) 4rem; }
   .waterfall code { grid-column: 1 / -1; }
   details details { margin-left: 0; }
+  .timeline table, .timeline td .note { font-size: 0.72rem; }
 }
 `;

@@ -39,7 +39,7 @@ test('keeps monitor errors and pinned runs out of the rates, and counts both kin
   );
   const { html } = await write();
   expect(textOf(html, 'canaries')).toMatch(
-    /Success 62.5% Runs 9 Failures 3 Monitor errors 1 Flake rate 25% .* web candidate 1 failed of 1 run .* Success 0% Runs 1 /,
+    /Success 62.5% Runs 9 Failures 3 Monitor errors 1 Flake rate 25% .* web candidate [\d:]+ 1 failed 1 failed of 1 run .* Success 0% Runs 1 /,
   );
   expect(textOf(html, 'now')).toContain('Nothing is failing');
 });

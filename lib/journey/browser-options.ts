@@ -50,7 +50,10 @@ function nameOr<Name extends string, Shape extends z.ZodType<object, object>>(
     if (names.includes(given as Name)) return given as Name;
     const parsed = typeof given === 'object' && given ? shape.safeParse(given) : undefined;
     if (parsed?.success) return parsed.data;
-    const unknown = { path: [], message: `${JSON.stringify(given)} ${advice(String(given))}` };
+    const unknown = {
+      path: [],
+      message: `${JSON.stringify(given)} ${advice(typeof given === 'string' ? given : '')}`,
+    };
     for (const { path, message } of parsed?.error.issues ?? [unknown])
       context.addIssue({ code: 'custom', path, message });
     return z.NEVER;

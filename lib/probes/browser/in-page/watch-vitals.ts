@@ -7,6 +7,6 @@ export function watchVitals(library: typeof WebVitals, send: (report: string) =>
     watch(({ name, value }) => send(JSON.stringify({ ...page, name, value })), { reportAllChanges: true });
   }
   // The library holds this same figure back until the load event, which one slow image can put off for ever.
-  const [arrival] = performance.getEntriesByType('navigation') as PerformanceNavigationTiming[];
+  const [arrival] = performance.getEntriesByType('navigation');
   if (arrival?.responseStart) send(JSON.stringify({ ...page, name: 'TTFB', value: arrival.responseStart }));
 }

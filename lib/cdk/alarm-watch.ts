@@ -49,7 +49,10 @@ export function silentWatch(
   const everyMs = canary.cron ? HEARTBEAT_MS : Math.max(toMs(canary.every), toMs('1m'));
   return {
     ...metricOf(environment, aliveMetric(canary, environment), alarmSeries(canary, environment, region)),
-    ...silence(2 * everyMs + longestRunMs(canary) + LATENESS_MS, Math.min(everyMs, toMs('1h'))),
+    ...silence(
+      2 * everyMs + longestRunMs(canary) + LATENESS_MS,
+      Math.min(everyMs, toMs(canary.cron ? '1m' : '1h')),
+    ),
     statistic: 'SampleCount',
   };
 }

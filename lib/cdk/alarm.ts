@@ -40,10 +40,10 @@ function connect(alarm: CfnAlarm | CfnCompositeAlarm, page?: Page, target?: Alar
 export function createAlarm(
   scope: Construct,
   id: string,
-  { page, target, topic, ...props }: CfnAlarmProps & { page?: Page; target?: AlarmTarget; topic?: ITopic },
+  { page, target, ...props }: CfnAlarmProps & { page?: Page; target?: AlarmTarget },
 ): CfnAlarm {
   const alarm = new CfnAlarm(scope, id, { treatMissingData: 'notBreaching', ...props });
-  connect(alarm, page ?? (topic && { pager: { topic, alarms: [] }, kind: 'monitor' }), target);
+  connect(alarm, page, target);
   return alarm;
 }
 

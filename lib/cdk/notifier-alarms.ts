@@ -1,4 +1,3 @@
-import type { CfnAlarm } from 'aws-cdk-lib/aws-cloudwatch';
 import type { Construct } from 'constructs';
 import type { PagingAlarm } from '../aws/paging-alarm.js';
 import { notifierAlarmPrefix, OVERDUE_METRIC } from '../notify/settings.js';
@@ -15,7 +14,7 @@ export const notifierAlarms = (environment: Environment): PagingAlarm[] => [
   { name: nameOf(environment, 'erroring'), kind: 'monitor' },
 ];
 
-export function watchNotifier(scope: Construct, { environment, pager }: Shared, name: string): CfnAlarm[] {
+export function watchNotifier(scope: Construct, { environment, pager }: Shared, name: string): void {
   const where = `${environment.project} (${environment.name})`;
   const common = {
     page: { pager, kind: 'monitor' as const },
@@ -26,24 +25,22 @@ export function watchNotifier(scope: Construct, { environment, pager }: Shared, 
     // Longer than the longest wait in the queue, so that it stays red between retries.
     evaluationPeriods: 20,
   };
-  return [
-    createAlarm(scope, 'Undelivered', {
-      ...common,
-      namespace: namespaceOf(environment),
-      metricName: OVERDUE_METRIC,
-      datapointsToAlarm: 1,
-      alarmName: nameOf(environment, 'undelivered'),
-      alarmDescription: `A notification of ${where} has been undeliverable for 5 minutes, so someone may have missed a page. The log group /aws/lambda/${name} names the channel and the fault.`,
-    }),
-    createAlarm(scope, 'Erroring', {
-      ...common,
-      namespace: 'AWS/Lambda',
-      metricName: 'Errors',
-      dimensions: [{ name: 'FunctionName', value: name }],
-      // An error that its retry cures pages nobody.
-      datapointsToAlarm: 2,
-      alarmName: nameOf(environment, 'erroring'),
-      alarmDescription: `Pitbird's notifier for ${where} keeps failing, so alarms and aborts may reach no channel. See the log group /aws/lambda/${name}.`,
-    }),
-  ];
+  createAlarm(scope, 'Undelivered', {
+    ...common,
+    namespace: namespaceOf(environment),
+    metricName: OVERDUE_METRIC,
+    datapointsToAlarm: 1,
+    alarmName: nameOf(environment, 'undelivered'),
+    alarmDescription: `A notification of ${where} has been undeliverable for 5 minutes, so someone may have missed a page. The log group /aws/lambda/${name} names the channel and the fault.`,
+  });
+  createAlarm(scope, 'Erroring', {
+    ...common,
+    namespace: 'AWS/Lambda',
+    metricName: 'Errors',
+    dimensions: [{ name: 'FunctionName', value: name }],
+    // An error that its retry cures pages nobody.
+    datapointsToAlarm: 2,
+    alarmName: nameOf(environment, 'erroring'),
+    alarmDescription: `Pitbird's notifier for ${where} keeps failing, so alarms and aborts may reach no channel. See the log group /aws/lambda/${name}.`,
+  });
 }

@@ -1,6 +1,5 @@
 import { createHash } from 'node:crypto';
 import { Annotations, Duration, Stack } from 'aws-cdk-lib';
-import type { CfnAlarm } from 'aws-cdk-lib/aws-cloudwatch';
 import { CfnRule } from 'aws-cdk-lib/aws-events';
 import { PolicyStatement } from 'aws-cdk-lib/aws-iam';
 import { type CfnFunction, CfnPermission, type Function as LambdaFunction } from 'aws-cdk-lib/aws-lambda';
@@ -38,8 +37,6 @@ function notifyFunctionName({ project, name }: Environment): string {
 
 /** The function that tells the environment's channels of alarms and aborts, and what feeds and watches it. */
 export class Notifier extends Construct {
-  readonly alarms: CfnAlarm[];
-
   constructor(scope: Construct, id: string, { shared, canaries, alarms }: Props) {
     super(scope, id);
     const { environment, table, topic } = shared;
@@ -101,7 +98,7 @@ export class Notifier extends Construct {
     // One at a time, so that a channel that hangs holds up no other's retry.
     notify.addEventSourceMapping('Retries', { eventSourceArn: queue.queueArn, batchSize: 1 });
     this.#feed(shared, notify);
-    this.alarms = watchNotifier(this, shared, functionName);
+    watchNotifier(this, shared, functionName);
   }
 
   #emailTopic(environment: Environment, address: string): ITopic {

@@ -125,14 +125,8 @@ export class Pitbird extends Construct {
       }
     }
     const { alarms } = shared.pager;
-    const notifier =
-      environment.notifications && alarms.length > 0
-        ? new Notifier(this, 'Notifier', {
-            shared,
-            canaries: local,
-            alarms: alarms.map((alarm) => ({ ...alarm, arn: undefined })),
-          })
-        : undefined;
+    if (environment.notifications && alarms.length > 0)
+      new Notifier(this, 'Notifier', { shared, canaries: local, alarms });
     if (alarms.length > 0) {
       new CfnOutput(this, 'TopicArn', {
         value: this.topic.topicArn,
@@ -143,7 +137,7 @@ export class Pitbird extends Construct {
       const dashboard = new Dashboard(this, 'Dashboard', {
         environment,
         canaries: local,
-        alarms: [...alarms.map(({ arn }) => arn), ...(notifier?.alarms ?? []).map(({ attrArn }) => attrArn)],
+        alarms: alarms.map(({ arn }) => arn),
       });
       new CfnOutput(this, 'DashboardUrl', { value: dashboard.url });
     }

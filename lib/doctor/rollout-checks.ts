@@ -23,6 +23,8 @@ async function pins(rollout: Rollout): Promise<Outcome> {
   learnRoles(rollout, record);
   const pair = await runPair(rollout, { canary: canaries[0] ?? '', trigger: 'manual' });
   const { candidate, stable } = pair;
+  const error = candidate.error ?? stable.error;
+  if (error) return unknown(`The canary could not run: ${error}`, 'Mend that first.');
   const broken = [stable, candidate].find(({ versions }) => !versions);
   const problem = disqualify(pair, versionHeader)?.reason ?? (broken && describeExhibit(exhibitOf(broken)));
   if (!problem)

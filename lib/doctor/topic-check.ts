@@ -27,12 +27,13 @@ export function topicCheck(environment: Environment, region: string | undefined)
       arns.push(...Subscriptions.map(({ SubscriptionArn = '' }) => SubscriptionArn));
     }
     const confirmed = arns.filter((arn) => arn.startsWith('arn:')).length;
-    if (confirmed > 0) return passed(`It has ${confirmed} confirmed subscriber${confirmed > 1 ? 's' : ''}.`);
-    if (arns.length > 0)
+    if (confirmed < arns.length) {
       return failed(
-        'Its only subscriptions are not confirmed.',
+        `${arns.length - confirmed} of its ${arns.length} subscriptions are not confirmed.`,
         'Follow the link in the message that SNS sent.',
       );
+    }
+    if (confirmed > 0) return passed(`It has ${confirmed} confirmed subscriber${confirmed > 1 ? 's' : ''}.`);
     return failed(
       'It has no subscriber, so alarms reach nobody.',
       `Set notifications, or run: aws sns subscribe --topic-arn ${TopicArn} --protocol email --notification-endpoint <address>`,

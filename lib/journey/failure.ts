@@ -36,5 +36,7 @@ export class MonitorError extends Error {}
 
 export function messageOf(error: unknown): string {
   if (error instanceof AggregateError && !error.message) return error.errors.map(messageOf).join('; ');
-  return error instanceof Error ? error.message || error.name : String(error);
+  if (!(error instanceof Error)) return String(error);
+  // The AWS SDK fills in this word where a service names an error and gives no text.
+  return error.message && error.message !== 'UnknownError' ? error.message : error.name;
 }

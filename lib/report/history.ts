@@ -1,12 +1,9 @@
-import { z } from 'zod';
 import { messageOf } from '../journey/failure.js';
 import type { Run } from '../journey/result.js';
 import { parseRecord } from '../journey/stored.js';
 import type { Environment } from '../project/config.js';
 import type { Project } from '../project/project.js';
-import { tallySchema } from '../rollout/gate/tally.js';
-import { testKeySchema } from '../rollout/gate/test-record.js';
-import { findingSchema } from '../rollout/gate/verdict.js';
+import { type GateTest, testSchema } from '../rollout/gate/test-record.js';
 import { currentRecord, recordSchema, type RolloutRecord } from '../rollout/record.js';
 import type { Store } from '../store/store.js';
 import { type Series, splitIntoSeries } from './series.js';
@@ -27,15 +24,7 @@ export interface ReportRequest {
   now: number;
 }
 
-const gateSchema = z.object({
-  formatVersion: z.literal(1),
-  key: testKeySchema,
-  updatedAt: z.iso.datetime(),
-  frontDoorShare: z.number().optional(),
-  tallies: z.array(tallySchema),
-  finding: findingSchema.optional(),
-});
-export type Gate = z.infer<typeof gateSchema>;
+export type Gate = GateTest;
 
 export interface RolloutHistory {
   name: string;
@@ -68,7 +57,7 @@ async function readRollout(store: Store, name: string, since: number): Promise<R
     current,
     releases: current ? [current, ...earlier] : earlier,
     gates: gates
-      .map((value) => parseRecord(gateSchema, value, `A gate of "${name}"`))
+      .map((value) => parseRecord(testSchema, value, `A gate of "${name}"`))
       .filter(({ key, updatedAt }) => key.release ?? Date.parse(updatedAt) >= since)
       .sort((a, b) => Date.parse(a.updatedAt) - Date.parse(b.updatedAt)),
   };

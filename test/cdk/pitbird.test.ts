@@ -190,7 +190,7 @@ describe("in a team's own stack", () => {
     expect(build).toThrow(UsageError);
     for (const problem of [
       /pitbird\.config\.ts: environments\.local\.secrets\.password: \{ env \}/,
-      /a\.canary\.ts: long: timeout: it can take 924 s, and Lambda allows 900 s/,
+      /a\.canary\.ts: long: timeout: it can take 929 s, and Lambda allows 900 s/,
       /rare: alarms\.failing\.outOf: .* use at most 48/,
       /rare: steps: .* "\."/,
       /odd: alarms\.steps: .* rename the step/,

@@ -104,12 +104,12 @@ describe('storage', () => {
 
 describe('a canary', () => {
   it('has time for a second, pinned run only where a rollout needs one', () => {
-    expect(staging.propertiesOf(staging.pitbird.canaryFunction('orders')).Timeout).toBe(42 + 15);
+    expect(staging.propertiesOf(staging.pitbird.canaryFunction('orders')).Timeout).toBe(42 + 20);
     expect(prod.propertiesOf(orders)).toMatchObject({
       FunctionName: canaryFunctionName(PROD, 'orders'),
       Runtime: 'nodejs24.x',
       MemorySize: 256,
-      Timeout: 2 * 42 + 15,
+      Timeout: 2 * 42 + 20,
       LoggingConfig: { LogFormat: 'Text' },
     });
   });

@@ -65,10 +65,21 @@ test('a failure shows what was expected, what came and where the evidence is, an
 });
 
 test('--json prints one document, whatever a canary logs', async () => {
-  const flags = ['--json', '--repeat', '3', '--concurrency', '2', '--base-url', `${site.url}/stage`];
+  const flags = [
+    '--json',
+    '--junit',
+    'out/results.xml',
+    '--repeat',
+    '3',
+    '--concurrency',
+    '2',
+    '--base-url',
+    `${site.url}/stage`,
+  ];
   const { code, json } = await pitbird(root, ['run', 'bad', ...flags], { PITBIRD_SECRET_PASSWORD: SECRET });
   expect(code).toBe(0);
   expect(json().runs).toMatchObject(Array(3).fill({ canary: 'bad', status: 'passed', attempts: 1 }));
+  expect(readFileSync(join(root, 'out/results.xml'), 'utf8').match(/<testsuite /g)).toHaveLength(3);
   expect(requests.at(-1)).toMatch(/^\/stage\/bad/);
 });
 

@@ -62,7 +62,11 @@ export class Marker {
     { requestId, networkId, request }: Protocol.Fetch.RequestPausedEvent,
   ): Promise<void> {
     try {
-      const marks = this.scope.target.marksFor({ method: request.method, url: new URL(request.url) });
+      const marks = this.scope.target.marksFor({
+        method: request.method,
+        url: new URL(request.url),
+        headers: request.headers,
+      });
       if (!marks) return await session.send('Fetch.continueRequest', { requestId });
 
       const headers = lowerCased(request.headers);

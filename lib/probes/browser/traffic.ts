@@ -88,7 +88,7 @@ export class Traffic {
     const { target, redactor } = this.scope;
     const url = new URL(request.url);
     const owner = URL.canParse(documentURL) ? new URL(documentURL) : undefined;
-    const marks = target.marksFor({ method: request.method, url });
+    const marks = target.marksFor({ method: request.method, url, headers: request.headers });
     const isMain = frameId === this.mainFrameId;
     const isSites = Boolean(earlier?.isNeeded) || (owner ? target.isFirstParty(owner) : false);
     redactor.learn(request.headers);

@@ -22,7 +22,7 @@ export const testKeySchema = z.object({
 });
 export type TestKey = z.infer<typeof testKeySchema>;
 
-const testSchema = z.object({
+export const testSchema = z.object({
   formatVersion: z.literal(1),
   key: testKeySchema,
   startedAt: z.iso.datetime(),

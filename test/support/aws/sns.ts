@@ -72,6 +72,14 @@ export const sns = {
         return arn('sns', name);
       },
       operations: {
+        ListSubscriptionsByTopic: {
+          access: ({ TopicArn }) => ({ resource: TopicArn }),
+          run: ({ TopicArn }) => ({
+            Subscriptions: subscriptions
+              .filter((each) => each.TopicArn === TopicArn)
+              .map(({ Protocol }, index) => ({ Protocol, SubscriptionArn: `${TopicArn}:${index}` })),
+          }),
+        },
         Publish: {
           access: ({ TopicArn }) => ({
             resource: TopicArn ?? '*',

@@ -4,7 +4,7 @@ import { defineConfig } from 'vitest/config';
 const source = (path: string): string => fileURLToPath(new URL(path, import.meta.url));
 
 export default defineConfig({
-  resolve: { alias: { 'pitbird/cdk': source('lib/cdk/index.ts'), pitbird: source('lib/index.ts') } },
+  resolve: { alias: [{ find: /^pitbird(\/\w+)?$/, replacement: `${source('lib')}$1/index.ts` }] },
   test: {
     include: ['test/**/*.test.ts'],
     // These need more time or more tools than `npm test` may ask for; `npm run test:slow` runs them.

@@ -5,5 +5,6 @@ export type { FailureKind } from './journey/failure.js';
 export type { CanaryOptions } from './journey/options.js';
 export type { Ui, UiOptions, UiTarget } from './probes/browser/types.js';
 export type { Http, HttpOptions, HttpResponse } from './probes/http/types.js';
+export type { Net } from './probes/net/types.js';
 export { defineConfig } from './project/define-config.js';
 export type { Config } from './project/config.js';

@@ -1,5 +1,6 @@
 import { Command } from 'commander';
 import { durationSchema } from '../journey/duration.js';
+import { nameSchema } from '../journey/options.js';
 import { httpUrlSchema } from '../project/fields.js';
 import type { ExitCode } from './exit-codes.js';
 import { matching, shares, wholeNumber } from './flags.js';
@@ -51,6 +52,23 @@ export function buildProgram(invocation: Invocation, done: (code: ExitCode) => v
     )
     .option('--json', 'print the result as one JSON document')
     .action(run(async () => (await import('./commands/demo.js')).demo));
+
+  program
+    .command('init')
+    .description('start a project in this folder')
+    .option('--url <site>', 'the site that the first canaries visit', matching(httpUrlSchema))
+    .option('--json', 'print the result as one JSON document')
+    .action(run(async () => (await import('./commands/init.js')).init));
+
+  const importing = program.command('import').description('write a canary from what you already have');
+  command(importing, 'postman <file>', 'from a Postman collection, v2.0 or v2.1')
+    .option('--environment <file>', 'a Postman environment to go with it')
+    .option('--globals <file>', "Postman's global variables")
+    .option('--name <name>', "the canary's name (default: from the collection's)", matching(nameSchema))
+    .action(run(async () => (await import('./commands/import-postman.js')).importPostman));
+  command(importing, 'recording <file>', 'from a Chrome DevTools Recorder file')
+    .option('--name <name>', "the canary's name (default: from the recording's title)", matching(nameSchema))
+    .action(run(async () => (await import('./commands/import-recording.js')).importRecording));
 
   remotable(program, 'run [canary...]', 'run canaries once (default: all of them)')
     .option('--base-url <url>', "use this instead of the environment's baseUrl", matching(httpUrlSchema))

@@ -51,9 +51,16 @@ export async function runAttempt(context: AttemptContext): Promise<AttemptOutcom
     return value;
   };
 
-  const opening = resolveTls(environment, secret).then((tls) =>
-    runtime.openSession({ canary, target, tls, redactor, record: (exchange) => recorder.record(exchange) }),
-  );
+  const opening = resolveTls(environment, secret).then(async (tls) => {
+    if (environment.signing) target.signWith(await secret(environment.signing.secret));
+    return runtime.openSession({
+      canary,
+      target,
+      tls,
+      redactor,
+      record: (exchange) => recorder.record(exchange),
+    });
+  });
   let session: Session<object>;
   try {
     const openMs = Math.min(OPEN_MS, (request.deadline ?? Infinity) - Date.now());

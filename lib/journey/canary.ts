@@ -1,5 +1,6 @@
 import type { BrowserTools } from '../probes/browser/types.js';
 import type { Http, HttpResponse } from '../probes/http/types.js';
+import type { Net } from '../probes/net/types.js';
 import type { Duration } from './duration.js';
 import type { CanaryOptions } from './options.js';
 import type { Poll } from './poll.js';
@@ -18,6 +19,7 @@ export interface RunInfo {
 /** What every step is given. */
 export interface StepContext<State = object> {
   http: Http;
+  net: Net;
   /** What the earlier steps returned. */
   state: State;
   /** The environment's `vars`. Reading one that is not set is an error. */

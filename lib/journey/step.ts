@@ -85,7 +85,7 @@ const STEP_ENDED = new StepFailure('script', 'The step has already ended.');
 
 function contextFor(scope: StepScope, { session, ...inputs }: StepInputs, watcher: AwaitWatcher): object {
   const tools: Record<string, object> = { ...session.toolsFor(scope) };
-  for (const name of ['http', 'ui']) {
+  for (const name of ['http', 'net', 'ui']) {
     if (tools[name]) tools[name] = watcher.watchMethods(name, tools[name]);
   }
   return { ...tools, ...inputs, signal: scope.signal, poll: watcher.watch('poll', pollUntil(scope.signal)) };

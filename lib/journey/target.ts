@@ -63,6 +63,8 @@ export class Target {
     throw new MonitorError(`"${address}" is not an address: give a path such as /cart, or a whole URL.`);
   }
 
+  signWith(_key: string): void {}
+
   isFirstParty(url: URL): boolean {
     return this.origins.has(url.origin);
   }

@@ -28,7 +28,8 @@ class EnvironmentCheck {
     private readonly sources: Sources,
   ) {
     this.secrets = Object.keys(fieldsOf(environment.secrets));
-    for (const key of ['tls', 'telemetry', 'notifications']) this.#checkSecrets(key, environment[key]);
+    for (const key of ['tls', 'signing', 'telemetry', 'notifications'])
+      this.#checkSecrets(key, environment[key]);
     this.#checkScheduling();
     for (const [rollout, config] of Object.entries(fieldsOf(environment.rollouts)))
       this.#checkRollout(`rollouts.${rollout}`, fieldsOf(config));

@@ -147,6 +147,8 @@ export const environmentSchema = z.strictObject({
   vars: z.record(z.string(), z.string()).default({}),
   secrets: z.record(z.string(), secretSourceSchema).default({}),
   tls: tlsSchema.optional(),
+  /** Signs first-party requests, so that the service can treat them as synthetic transactions. */
+  signing: secretNameSchema.optional(),
   /** The CloudWatch namespace. Default `Pitbird/<project>/<environment>`. */
   namespace: z
     .string()

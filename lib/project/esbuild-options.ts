@@ -1,3 +1,4 @@
+import { fileURLToPath } from 'node:url';
 import type { BuildOptions } from 'esbuild';
 
 /** Users' files are built the same way for the CLI and for Lambda, so that what runs here runs there. */
@@ -6,5 +7,7 @@ export const USER_CODE_OPTIONS = {
   platform: 'node',
   target: 'node20',
   loader: { '.pem': 'text', '.crt': 'text', '.txt': 'text', '.graphql': 'text' },
+  // Bundled with the canaries that use it, and with no others. esbuild takes x.ts where there is no x.js.
+  alias: { 'pitbird/postman': fileURLToPath(new URL('../postman/index.js', import.meta.url)) },
   logLevel: 'silent',
 } as const satisfies BuildOptions;

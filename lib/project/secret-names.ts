@@ -13,10 +13,10 @@ export function secretsNamedIn(value: unknown, path: string[] = []): { name: str
 
 /** What a deployed canary may read. Unless it lists its own, that is all but the pager's and the routers' secrets. */
 export function secretsOf(environment: Environment, canary: CanaryPlan): Environment['secrets'] {
-  const { secrets, tls, telemetry, notifications, rollouts } = environment;
+  const { secrets, tls, signing, telemetry, notifications, rollouts } = environment;
   const namesIn = (value: unknown): string[] => secretsNamedIn(value).map(({ name }) => name);
   const reserved = namesIn([notifications, Object.values(rollouts).map(({ router }) => router)]);
   const own = canary.secrets ?? Object.keys(secrets).filter((name) => !reserved.includes(name));
-  const allowed = [...own, ...namesIn([tls, telemetry])];
+  const allowed = [...own, ...namesIn([tls, signing, telemetry])];
   return Object.fromEntries(Object.entries(secrets).filter(([name]) => allowed.includes(name)));
 }

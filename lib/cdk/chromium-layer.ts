@@ -9,6 +9,7 @@ import {
   statSync,
 } from 'node:fs';
 import { dirname, join } from 'node:path';
+import { Stack } from 'aws-cdk-lib';
 import { Architecture, type ILayerVersion, LayerVersion } from 'aws-cdk-lib/aws-lambda';
 import type { Construct } from 'constructs';
 import { chromiumLayerFolder } from '../probes/browser/chromium-files.js';
@@ -48,7 +49,10 @@ function survey(folder: string) {
 let surveyed: ReturnType<typeof survey> | undefined;
 
 export function chromiumLayer(scope: Construct): Layer {
-  const { folder, names, bytes, hash } = (surveyed ??= survey(chromiumLayerFolder()));
+  // A synthesis that writes no assets, such as that of the cost estimate, need not unpack Chromium.
+  const { folder, names, bytes, hash } = Stack.of(scope).bundlingRequired
+    ? (surveyed ??= survey(chromiumLayerFolder()))
+    : { folder: '', names: [], bytes: 0, hash: 'skipped' };
   checkSize('The Chromium layer', bytes);
   const version = new LayerVersion(scope, 'Chromium', {
     description: "Chromium for Pitbird's browser canaries",

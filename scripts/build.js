@@ -1,0 +1,20 @@
+// Compiles dist/. CommonJS projects load the same modules through require(), so no class or context exists twice;
+// they need only entry points and declarations that TypeScript reads as CommonJS.
+import { execFileSync } from 'node:child_process';
+import { chmodSync, cpSync, readFileSync, rmSync, statSync, writeFileSync } from 'node:fs';
+import { createRequire } from 'node:module';
+import { posix } from 'node:path';
+
+const tsc = createRequire(import.meta.url).resolve('typescript/lib/tsc.js');
+rmSync('dist', { recursive: true, force: true });
+execFileSync(process.execPath, [tsc, '-p', 'tsconfig.build.json'], { stdio: 'inherit' });
+chmodSync('dist/bin/pitbird.js', 0o755);
+
+const isDeclaration = (path) => path.endsWith('.d.ts') || statSync(path).isDirectory();
+cpSync('dist/lib', 'dist/commonjs', { recursive: true, filter: isDeclaration });
+writeFileSync('dist/commonjs/package.json', '{ "type": "commonjs" }\n');
+for (const entry of Object.values(JSON.parse(readFileSync('package.json', 'utf8')).exports)) {
+  if (!entry.require) continue;
+  const target = posix.relative(posix.dirname(entry.require), entry.import);
+  writeFileSync(entry.require, `module.exports = require('${target}');\n`);
+}

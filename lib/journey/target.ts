@@ -1,4 +1,12 @@
 import { createHash } from 'node:crypto';
+import {
+  KEY_ADVICE,
+  MIN_KEY_BYTES,
+  newClaim,
+  sign,
+  SIGNATURE_HEADER,
+  UUID_HEADER,
+} from '../synthetic/wire.js';
 import { MonitorError } from './failure.js';
 
 /** What sends a request to one arm, whatever the weights. */
@@ -27,6 +35,10 @@ export function spanIdOf(runId: string, step?: { attempt: number; index: number 
   return createHash('sha256').update(name).digest('hex').slice(0, 16);
 }
 
+/** What is recorded has no signature: the redactor would otherwise learn a new secret for every request. */
+export const withoutSignature = <Value>(headers: Record<string, Value>): Record<string, Value> =>
+  Object.fromEntries(Object.entries(headers).filter(([name]) => name.toLowerCase() !== SIGNATURE_HEADER));
+
 /** The site that one run visits, and the only judge of which origins are first-party. */
 export class Target {
   /** The step that is running, by its place among the attempt's steps. */
@@ -36,6 +48,8 @@ export class Target {
   readonly #frontDoor: string;
   readonly #headers: Record<string, string>;
   readonly #tracedRun?: string;
+  readonly #runId: string;
+  #key?: string;
 
   constructor(
     site: { baseUrl: string; origins: string[]; telemetry?: { otlp?: object } },
@@ -44,6 +58,7 @@ export class Target {
   ) {
     this.baseUrl = pin.baseUrl ?? site.baseUrl;
     this.#frontDoor = site.baseUrl;
+    this.#runId = run.id;
     if (site.telemetry?.otlp) this.#tracedRun = run.id;
     this.origins = new Set([this.baseUrl, site.baseUrl, ...site.origins].map((url) => new URL(url).origin));
     this.#headers = { 'x-synthetic': run.canary, 'x-synthetic-run-id': run.id };
@@ -63,20 +78,34 @@ export class Target {
     throw new MonitorError(`"${address}" is not an address: give a path such as /cart, or a whole URL.`);
   }
 
-  signWith(_key: string): void {}
+  /** Makes every first-party request a synthetic transaction. */
+  signWith(key: string): void {
+    if (Buffer.byteLength(key) < MIN_KEY_BYTES) {
+      throw new MonitorError(`The secret that \`signing\` names is too short. It needs ${KEY_ADVICE}.`);
+    }
+    this.#key = key;
+    this.#headers[UUID_HEADER] = this.#runId;
+  }
+
+  /** The header that signs one sending of a request, if it is to be signed. `url` is the marked one. */
+  signatureFor({ method, url }: { method: string; url: URL }): Record<string, string> | undefined {
+    if (!this.#key || !this.isFirstParty(url)) return undefined;
+    return { [SIGNATURE_HEADER]: sign(this.#key, newClaim(this.#runId), { method, path: url.pathname }) };
+  }
 
   isFirstParty(url: URL): boolean {
     return this.origins.has(url.origin);
   }
 
-  /** Ask again for every hop of a redirect. Other origins get nothing. */
+  /** Ask again for every hop of a redirect and every resend: a signature is used once. Other origins get nothing. */
   marksFor(request: { method: string; url: URL; headers?: Record<string, string> }): Marks | undefined {
     if (!this.isFirstParty(request.url)) return undefined;
     const url = withQuery(
       this.pin.baseUrl ? rebase(request.url, this.#frontDoor, this.pin.baseUrl) : request.url,
       this.pin.query,
     );
-    const headers = { ...this.#traceHeader(request.headers), ...this.#headers };
+    const signature = this.signatureFor({ method: request.method, url });
+    const headers = { ...this.#traceHeader(request.headers), ...this.#headers, ...signature };
     return { url, headers, cookies: this.pin.cookies ?? {} };
   }
 

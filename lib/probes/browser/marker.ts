@@ -2,12 +2,27 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import type { CDPSession, Protocol } from 'puppeteer-core';
 import { messageOf, MonitorError, StepFailure } from '../../journey/failure.js';
 import type { RunScope } from '../../journey/probe.js';
+import { withoutSignature } from '../../journey/target.js';
+import { REFUSAL_HEADER, SIGNATURE_HEADER } from '../../synthetic/wire.js';
 import { Pool } from '../http/pool.js';
+import { refusalFault } from '../http/refusal.js';
 import { transferMs } from './emulation.js';
 import { proxyCredentials, proxyNeedsPassword } from './proxy.js';
 import { relay } from './relay.js';
 import { ignore } from './targets.js';
 import { lowerCased, type Traffic } from './traffic.js';
+
+type Paused = Protocol.Fetch.RequestPausedEvent;
+type Relayed = Awaited<ReturnType<typeof relay>>;
+
+interface Marked {
+  request: Protocol.Network.Request;
+  url: URL;
+  headers: Record<string, string>;
+}
+
+const refusalIn = (headers: Protocol.Fetch.HeaderEntry[] = []): string | undefined =>
+  headers.find(({ name }) => name.toLowerCase() === REFUSAL_HEADER)?.value;
 
 function withCookies(header: string | undefined, pinned: Record<string, string>): string {
   const kept = (header ?? '')
@@ -21,17 +36,20 @@ function withCookies(header: string | undefined, pinned: Record<string, string>)
  * redirect, so marks cause no preflight and follow nowhere. Pin cookies never enter the jar, which ignores ports.
  */
 export class Marker {
-  readonly #pool: Pool | undefined;
+  readonly #relaysTls: boolean;
+  #pool: Pool | undefined;
 
   constructor(
     private readonly scope: RunScope,
     private readonly traffic: Traffic,
   ) {
-    this.#pool = scope.tls.ca || scope.tls.cert ? new Pool(scope) : undefined;
+    this.#relaysTls = Boolean(scope.tls.ca || scope.tls.cert);
+    if (this.#relaysTls) this.#pool = new Pool(scope);
   }
 
   attach(session: CDPSession): Promise<unknown> {
-    session.on('Fetch.requestPaused', (event) => void this.#forward(session, event));
+    const signed = new Map<string, Marked>();
+    session.on('Fetch.requestPaused', (event) => void this.#forward(session, event, signed));
     const challenged = new Set<string>();
     session.on('Fetch.authRequired', ({ requestId, request, authChallenge }) => {
       const isFirstAsk = authChallenge.source === 'Proxy' && !challenged.has(requestId);
@@ -57,38 +75,11 @@ export class Marker {
     this.#pool?.close();
   }
 
-  async #forward(
-    session: CDPSession,
-    { requestId, networkId, request }: Protocol.Fetch.RequestPausedEvent,
-  ): Promise<void> {
+  async #forward(session: CDPSession, event: Paused, signed: Map<string, Marked>): Promise<void> {
+    const { requestId, networkId } = event;
     try {
-      const marks = this.scope.target.marksFor({
-        method: request.method,
-        url: new URL(request.url),
-        headers: request.headers,
-      });
-      if (!marks) return await session.send('Fetch.continueRequest', { requestId });
-
-      const headers = lowerCased(request.headers);
-      this.scope.redactor.learn(headers);
-      Object.assign(headers, marks.headers);
-      if (Object.keys(marks.cookies).length) headers.cookie = withCookies(headers.cookie, marks.cookies);
-      if (this.#pool && marks.url.protocol === 'https:') {
-        const response = await relay(this.#pool, request, { url: marks.url, headers });
-        for (const { name, value } of response.responseHeaders ?? [])
-          this.scope.redactor.learn({ [name]: value });
-        if (this.scope.canary.network) {
-          const sent = Buffer.byteLength(request.postData ?? '');
-          const received = Buffer.byteLength(response.body ?? '', 'base64');
-          await sleep(transferMs(this.scope.canary, { sent, received }), undefined, { ref: false });
-        }
-        return await session.send('Fetch.fulfillRequest', { requestId, ...response });
-      }
-      await session.send('Fetch.continueRequest', {
-        requestId,
-        ...(marks.url.href !== request.url && { url: marks.url.href }),
-        headers: Object.entries(headers).map(([name, value]) => ({ name, value })),
-      });
+      const isAnswered = event.responseStatusCode !== undefined || event.responseErrorReason !== undefined;
+      await (isAnswered ? this.#checkAnswer(session, event, signed) : this.#mark(session, event, signed));
     } catch (error) {
       // Either the page has dropped the request, or it must fail: unmarked, it could reach the wrong arm.
       const isFault = error instanceof StepFailure || error instanceof MonitorError;
@@ -99,5 +90,77 @@ export class Marker {
         );
       await session.send('Fetch.failRequest', { requestId, errorReason: 'Failed' }).catch(ignore);
     }
+  }
+
+  async #mark(
+    session: CDPSession,
+    { requestId, request }: Paused,
+    signed: Map<string, Marked>,
+  ): Promise<void> {
+    const marks = this.scope.target.marksFor({
+      method: request.method,
+      url: new URL(request.url),
+      headers: request.headers,
+    });
+    if (!marks) return session.send('Fetch.continueRequest', { requestId });
+
+    const headers = lowerCased(request.headers);
+    this.scope.redactor.learn(withoutSignature(headers));
+    Object.assign(headers, marks.headers);
+    if (Object.keys(marks.cookies).length) headers.cookie = withCookies(headers.cookie, marks.cookies);
+    const marked = { request, url: marks.url, headers };
+    const isSigned = SIGNATURE_HEADER in marks.headers;
+    if (this.#relaysTls && marks.url.protocol === 'https:') {
+      const first = await this.#relay(marked);
+      const response = isSigned ? await this.#afterRefusal(marked, first.responseHeaders) : undefined;
+      return session.send('Fetch.fulfillRequest', { requestId, ...(response ?? first) });
+    }
+    if (isSigned) signed.set(requestId, marked);
+    await session.send('Fetch.continueRequest', {
+      requestId,
+      ...(marks.url.href !== request.url && { url: marks.url.href }),
+      ...(isSigned && { interceptResponse: true }),
+      headers: Object.entries(headers).map(([name, value]) => ({ name, value })),
+    });
+  }
+
+  async #checkAnswer(
+    session: CDPSession,
+    { requestId, responseHeaders }: Paused,
+    signed: Map<string, Marked>,
+  ): Promise<void> {
+    const marked = signed.get(requestId);
+    signed.delete(requestId);
+    const response = marked && (await this.#afterRefusal(marked, responseHeaders));
+    if (response) return session.send('Fetch.fulfillRequest', { requestId, ...response });
+    // It fails only if the page has dropped the request.
+    await session.send('Fetch.continueRequest', { requestId }).catch(ignore);
+  }
+
+  /**
+   * Chrome resends a request whose socket drops, signature and all, and does not pause it again. A customer's
+   * second copy would have been served, so ours is signed anew. Gives nothing if there was no refusal.
+   */
+  async #afterRefusal(marked: Marked, headers: Relayed['responseHeaders']): Promise<Relayed | undefined> {
+    const reason = refusalIn(headers);
+    if (!reason) return undefined;
+    if (reason !== 'replayed') throw refusalFault(reason);
+    const signature = this.scope.target.signatureFor({ method: marked.request.method, url: marked.url });
+    const response = await this.#relay({ ...marked, headers: { ...marked.headers, ...signature } });
+    const again = refusalIn(response.responseHeaders);
+    if (again) throw refusalFault(again);
+    return response;
+  }
+
+  async #relay({ request, url, headers }: Marked): Promise<Relayed> {
+    const response = await relay((this.#pool ??= new Pool(this.scope)), request, { url, headers });
+    for (const { name, value } of response.responseHeaders ?? [])
+      this.scope.redactor.learn(withoutSignature({ [name]: value }));
+    if (this.scope.canary.network) {
+      const sent = Buffer.byteLength(request.postData ?? '');
+      const received = Buffer.byteLength(response.body ?? '', 'base64');
+      await sleep(transferMs(this.scope.canary, { sent, received }), undefined, { ref: false });
+    }
+    return response;
   }
 }

@@ -1,6 +1,7 @@
 import type { CDPSession, Protocol } from 'puppeteer-core';
 import { MonitorError, StepFailure } from '../../journey/failure.js';
 import type { Exchange, RunScope } from '../../journey/probe.js';
+import { withoutSignature } from '../../journey/target.js';
 import { about } from '../http/faults.js';
 import { type Fault, type Faults, networkFault } from './faults.js';
 import { ThirdParties } from './third-parties.js';
@@ -39,8 +40,12 @@ export class Traffic {
   attach(session: CDPSession): Promise<unknown> {
     const { redactor } = this.scope;
     session.on('Network.requestWillBeSent', (event) => this.#begin(event));
-    session.on('Network.requestWillBeSentExtraInfo', ({ headers }) => redactor.learn(headers));
-    session.on('Network.responseReceivedExtraInfo', ({ headers }) => redactor.learn(headers));
+    session.on('Network.requestWillBeSentExtraInfo', ({ headers }) =>
+      redactor.learn(withoutSignature(headers)),
+    );
+    session.on('Network.responseReceivedExtraInfo', ({ headers }) =>
+      redactor.learn(withoutSignature(headers)),
+    );
     session.on('Network.responseReceived', ({ requestId, response }) => this.#answer(requestId, response));
     session.on('Network.loadingFinished', ({ requestId, encodedDataLength }) =>
       this.#end(requestId, { bodyBytes: encodedDataLength }),
@@ -91,13 +96,13 @@ export class Traffic {
     const marks = target.marksFor({ method: request.method, url, headers: request.headers });
     const isMain = frameId === this.mainFrameId;
     const isSites = Boolean(earlier?.isNeeded) || (owner ? target.isFirstParty(owner) : false);
-    redactor.learn(request.headers);
+    redactor.learn(withoutSignature(request.headers));
     this.#flights.set(requestId, {
       exchange: {
         startedAt: Date.now(),
         method: request.method,
         url: (marks?.url ?? url).href,
-        requestHeaders: { ...lowerCased(request.headers), ...marks?.headers },
+        requestHeaders: withoutSignature({ ...lowerCased(request.headers), ...marks?.headers }),
         timings: { dnsMs: 0, connectMs: 0, tlsMs: 0, firstByteMs: 0, totalMs: 0 },
       },
       isPage: isMain && type === 'Document',
@@ -114,8 +119,9 @@ export class Traffic {
     const flight = this.#flights.get(requestId);
     if (!flight) return;
     const { exchange } = flight;
-    this.scope.redactor.learn(headers);
-    Object.assign(exchange, { status, responseHeaders: lowerCased(headers) });
+    const responseHeaders = withoutSignature(lowerCased(headers));
+    this.scope.redactor.learn(responseHeaders);
+    Object.assign(exchange, { status, responseHeaders });
     if (timing) {
       const tlsMs = timing.sslEnd - timing.sslStart;
       Object.assign(exchange.timings, {

@@ -2,6 +2,7 @@ import { untilAborted } from '../../journey/clock.js';
 import { toMs } from '../../journey/duration.js';
 import { messageOf, MonitorError } from '../../journey/failure.js';
 import type { RunScope, Timings } from '../../journey/probe.js';
+import { withoutSignature } from '../../journey/target.js';
 import { DEFAULT_MAX_BYTES } from './body.js';
 import { Cookies } from './cookies.js';
 import { checkExpectations } from './expect.js';
@@ -93,7 +94,8 @@ export class HttpClient {
   #mark(request: Request): Request {
     const marks = this.scope.target.marksFor(request);
     const url = marks?.url ?? request.url;
-    const headers = { ...request.headers, ...marks?.headers };
+    // The hop signs each sending, so SigV4 must not cover a signature.
+    const headers = { ...request.headers, ...withoutSignature(marks?.headers ?? {}) };
     const cookie = this.#cookies.header(url, headers.cookie, marks?.cookies);
     if (cookie) headers.cookie = cookie;
     return { ...request, url, headers };

@@ -3,12 +3,15 @@ import { setImmediate } from 'node:timers/promises';
 import { formatMs } from '../../journey/duration.js';
 import { messageOf, MonitorError, StepFailure } from '../../journey/failure.js';
 import type { Exchange, RunScope, Timings } from '../../journey/probe.js';
+import { withoutSignature } from '../../journey/target.js';
+import { REFUSAL_HEADER } from '../../synthetic/wire.js';
 import { readBody } from './body.js';
 import type { Connection } from './connection.js';
 import type { Cookies } from './cookies.js';
 import { about, classify, type Fault, timedOut } from './faults.js';
 import { REDIRECT_STATUSES } from './options.js';
 import type { Pool } from './pool.js';
+import { refusalFault } from './refusal.js';
 import { describe, type Request } from './request.js';
 
 export interface HopContext {
@@ -29,6 +32,8 @@ export interface Answer {
   timings: Timings;
   /** Set for a redirect that is to be followed, whose body is then not read. */
   location?: string;
+  /** Why the service refused the request's synthetic signature. */
+  refusal?: string;
 }
 
 type RawHeaders = Record<string, string | string[]>;
@@ -67,10 +72,14 @@ async function exchangeOn(connection: Connection, request: Request, context: Hop
   };
   signal.addEventListener('abort', stop);
   try {
-    const response = await connection.send(request);
+    const signature = scope.target.signatureFor(request);
+    const response = await connection.send(
+      signature ? { ...request, headers: { ...request.headers, ...signature } } : request,
+    );
     timings.firstByteMs = performance.now() - began;
     const status = (exchange.status = response.statusCode);
-    const raw = (exchange.responseHeaders = response.headers as RawHeaders);
+    const raw = response.headers as RawHeaders;
+    exchange.responseHeaders = withoutSignature(raw);
     const headers = joinRepeats(raw);
     cookies.store(request.url, raw['set-cookie']);
 
@@ -82,7 +91,7 @@ async function exchangeOn(connection: Connection, request: Request, context: Hop
     exchange.bodyBytes = body.length;
     if (response.body.readableEnded) pool.release(connection);
     else pool.discard(connection);
-    return { status, headers, body, timings, location };
+    return { status, headers, body, timings, location, refusal: signature && headers[REFUSAL_HEADER] };
   } catch (error) {
     const fault = stopped ?? classify(error, connection);
     exchange.error = fault.message;
@@ -109,17 +118,26 @@ function connectionFor(request: Request, { scope, pool, signal }: HopContext, ma
   }
 }
 
+async function deliver(request: Request, context: HopContext): Promise<Answer> {
+  const repeatable = IDEMPOTENT.has(request.method);
+  const connection = connectionFor(request, context, repeatable ? Infinity : UNREPEATABLE_MAX_IDLE_MS);
+  return exchangeOn(connection, request, context).catch((fault: unknown) => {
+    // A server may close an idle socket just as a request leaves. A browser then sends it again, too.
+    const dropped = fault instanceof StepFailure && fault.kind === 'connect';
+    if (!dropped || !repeatable || !connection.reused || connection.answered) throw fault;
+    return exchangeOn(connectionFor(request, context, 0), request, context);
+  });
+}
+
 /** Sends one request, reads its answer and records both. */
 export async function sendHop(request: Request, context: HopContext): Promise<Answer> {
-  const repeatable = IDEMPOTENT.has(request.method);
   try {
-    const connection = connectionFor(request, context, repeatable ? Infinity : UNREPEATABLE_MAX_IDLE_MS);
-    return await exchangeOn(connection, request, context).catch((fault: unknown) => {
-      // A server may close an idle socket just as a request leaves. A browser then sends it again, too.
-      const dropped = fault instanceof StepFailure && fault.kind === 'connect';
-      if (!dropped || !repeatable || !connection.reused || connection.answered) throw fault;
-      return exchangeOn(connectionFor(request, context, 0), request, context);
-    });
+    let answer = await deliver(request, context);
+    // A proxy sent it twice. A customer's second copy would have been served, so ours is signed anew.
+    if (answer.refusal === 'replayed') answer = await deliver(request, context);
+    // It is not the route's own answer, so it must not satisfy a step that expects a 403.
+    if (answer.refusal) throw refusalFault(answer.refusal);
+    return answer;
   } catch (error) {
     if (!(error instanceof StepFailure || error instanceof MonitorError)) throw error;
     throw about(describe(request, context.scope.redactor), error);

@@ -35,7 +35,11 @@ export default defineConfig({
       regions: ['us-east-1'],
       baseUrl: 'https://staging.shop.example.com',
       vars,
-      secrets: { password: { ssm: '/shop/staging/canary-password' } },
+      secrets: {
+        password: { ssm: '/shop/staging/canary-password' },
+        signingKey: { ssm: '/shop/staging/signing-key' },
+      },
+      signing: { secret: 'signingKey' },
       retention: { runs: '7d', evidence: '7d', logs: '7d' },
     },
     prod: {
@@ -43,7 +47,11 @@ export default defineConfig({
       regions: ['us-east-1'],
       baseUrl: 'https://shop.example.com',
       vars,
-      secrets: { password: { secretsManager: 'shop/prod/canary-password' } },
+      secrets: {
+        password: { secretsManager: 'shop/prod/canary-password' },
+        signingKey: { secretsManager: 'shop/prod/signing-key' },
+      },
+      signing: { secret: 'signingKey' },
       rollouts: {
         web: {
           canaries: ['checkout', 'orders'],

@@ -10,6 +10,7 @@ import { PINS, type Site } from './site.js';
 
 const EXAMPLES = ['orders', 'checkout'];
 const PASSWORD_VARIABLE = 'PITBIRD_DEMO_PASSWORD';
+const KEY_VARIABLE = 'PITBIRD_DEMO_SIGNING_KEY';
 
 export const ROLLOUT = 'web';
 
@@ -31,11 +32,13 @@ export async function demoProject(
   if (problems.length > 0) throw reportProblems(home, problems);
 
   process.env[PASSWORD_VARIABLE] = SHOP_PASSWORD;
+  process.env[KEY_VARIABLE] = site.signingKey;
   const router = { type: 'custom', read: () => site.share, write: (share: number) => (site.share = share) };
   const settings = environmentSchema.parse({
     baseUrl: site.url,
     vars: { email: 'canary@example.com' },
-    secrets: { password: { env: PASSWORD_VARIABLE } },
+    secrets: { password: { env: PASSWORD_VARIABLE }, signingKey: { env: KEY_VARIABLE } },
+    signing: { secret: 'signingKey' },
     rollouts: { [ROLLOUT]: { canaries: EXAMPLES, ...PINS, router, gate: { margin: 0.3 } } },
   });
   const environment = { ...settings, project: 'shop', name: 'demo' };

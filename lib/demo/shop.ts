@@ -3,6 +3,8 @@ import type { IncomingMessage, RequestListener } from 'node:http';
 import { text as readText } from 'node:stream/consumers';
 import { z } from 'zod';
 import { messageOf } from '../journey/failure.js';
+import { syntheticContext, type Verifier } from '../synthetic/index.js';
+import { Payments } from './payments.js';
 import { layout, pages } from './shop-pages.js';
 
 /** Every account of the demo shop has this password. */
@@ -13,7 +15,8 @@ const SHIPS_AFTER_MS = 30;
 /** What both versions share. */
 export class Database {
   readonly emailByToken = new Map<string, string>();
-  readonly orders = new Map<string, { email: string; placedAt: number }>();
+  readonly orders = new Map<string, { email: string; placedAt: number; receipt: string }>();
+  readonly payments = new Payments();
 }
 
 export interface Release {
@@ -41,7 +44,7 @@ class Refusal extends Error {
 const loginSchema = z.object({ email: z.string().min(1), password: z.literal(SHOP_PASSWORD) });
 
 /** One version of the shop, with pages for people and an API under /api. */
-export function shop(release: Release, database: Database): RequestListener {
+export function shop(release: Release, database: Database, verifier: Verifier): RequestListener {
   let shoppersServed = 0;
 
   function signIn(credentials: unknown): string | undefined {
@@ -57,14 +60,16 @@ export function shop(release: Release, database: Database): RequestListener {
     return database.emailByToken.get(token?.[1] ?? '');
   }
 
-  function placeOrder(request: IncomingMessage): string {
+  async function placeOrder(request: IncomingMessage): Promise<string> {
     const email = customer(request);
     if (!email) throw new Refusal(401, 'Sign in first.');
     if (shoppersServed >= (release.breaksAfter ?? Infinity))
       throw new Refusal(500, 'No connection to the payment service.');
-    if (!request.headers['x-synthetic']) shoppersServed++;
+    // Anyone can send x-synthetic, so it keeps an unsigned canary out of this count but never spares a card.
+    if (syntheticContext().status === 'unmarked' && !request.headers['x-synthetic']) shoppersServed++;
+    const { receipt } = await database.payments.charge();
     const id = randomUUID().slice(0, 8);
-    database.orders.set(id, { email, placedAt: Date.now() });
+    database.orders.set(id, { email, placedAt: Date.now(), receipt });
     return id;
   }
 
@@ -78,7 +83,7 @@ export function shop(release: Release, database: Database): RequestListener {
     };
   }
 
-  function route(request: IncomingMessage, path: string, body: string): Reply {
+  async function route(request: IncomingMessage, path: string, body: string): Promise<Reply> {
     const email = customer(request);
     switch (`${request.method} ${path}`) {
       case 'GET /':
@@ -94,21 +99,21 @@ export function shop(release: Release, database: Database): RequestListener {
         };
       }
       case 'POST /checkout':
-        return { status: 200, html: pages.confirmed(placeOrder(request)) };
+        return { status: 200, html: pages.confirmed(await placeOrder(request)) };
       case 'POST /api/login': {
         const token = signIn(JSON.parse(body));
         if (!token) throw new Refusal(401, 'Wrong email or password.');
         return { status: 200, json: { token } };
       }
       case 'POST /api/orders':
-        return { status: 201, json: { id: placeOrder(request) } };
+        return { status: 201, json: { id: await placeOrder(request) } };
       default:
         if (path.startsWith('/api/orders/')) return order(request, path.slice('/api/orders/'.length));
         throw new Refusal(404, 'There is no such page.');
     }
   }
 
-  return (request, response) => {
+  const serve: RequestListener = (request, response) => {
     const [path = '/'] = (request.url ?? '/').split('?');
     void readText(request)
       .then((body) => route(request, path, body))
@@ -124,4 +129,5 @@ export function shop(release: Release, database: Database): RequestListener {
         response.end(json ? JSON.stringify(json) : html && layout(release.version, html));
       });
   };
+  return (request, response) => verifier.middleware(request, response, () => serve(request, response));
 }

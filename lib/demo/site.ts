@@ -1,5 +1,7 @@
+import { randomBytes } from 'node:crypto';
 import { request as forward, type IncomingMessage, type ServerResponse } from 'node:http';
 import { text as readText } from 'node:stream/consumers';
+import { createVerifier } from '../synthetic/index.js';
 import { listen, type Listening } from './listen.js';
 import { seededRandom } from './random.js';
 import { Database, type Release, shop } from './shop.js';
@@ -14,15 +16,21 @@ export const PINS = {
 export interface Site extends Listening {
   /** The candidate's share. It can also be read and set over HTTP, at /_proxy/share. */
   share: number;
+  /** How many cards the payment provider has charged. */
+  readonly charges: number;
+  /** Orders signed with it are synthetic, and charge no card. */
+  readonly signingKey: string;
   /** Starts a new candidate, with no traffic. One that has all the traffic first becomes stable. */
   deploy(release: Release): Promise<void>;
 }
 
 export async function startSite(port?: number): Promise<Site> {
   const database = new Database();
+  const signingKey = randomBytes(32).toString('hex');
+  const verifier = createVerifier({ keys: [signingKey] });
   const random = seededRandom(1);
-  let stable = await listen(shop({ version: 'v1' }, database));
-  let candidate = await listen(shop({ version: 'v2' }, database));
+  let stable = await listen(shop({ version: 'v1' }, database, verifier));
+  let candidate = await listen(shop({ version: 'v2' }, database, verifier));
 
   async function control(request: IncomingMessage, response: ServerResponse): Promise<void> {
     const share = request.method === 'PUT' ? Number.parseFloat(await readText(request)) : site.share;
@@ -52,8 +60,12 @@ export async function startSite(port?: number): Promise<Site> {
   const site: Site = {
     url: front.url,
     share: 0,
+    get charges() {
+      return database.payments.charges;
+    },
+    signingKey,
     async deploy(release) {
-      const next = await listen(shop(release, database));
+      const next = await listen(shop(release, database, verifier));
       const retired = site.share === 100 ? stable : candidate;
       if (site.share === 100) stable = candidate;
       site.share = 0;

@@ -1,0 +1,110 @@
+import { dirname, relative } from 'node:path';
+import { convert, type Converted } from '../../importers/postman/convert.js';
+import { propertyKey, quote } from '../../importers/source.js';
+import { findConfigFile, writeCanary } from '../../importers/write-canary.js';
+import { configSchema } from '../../project/config.js';
+import { importFiles } from '../../project/import-files.js';
+import { check, fieldName, reportProblems } from '../../project/problems.js';
+import { UsageError } from '../../project/project.js';
+import { EXIT, type ExitCode } from '../exit-codes.js';
+import type { CommonFlags } from '../flags.js';
+import type { Invocation } from '../program.js';
+import { colors, plain } from '../terminal.js';
+
+interface Flags extends CommonFlags {
+  environment?: string;
+  globals?: string;
+  name?: string;
+}
+
+interface Site {
+  project: string;
+  name: string;
+  baseUrl: string;
+  origins: string[];
+  secrets: string[];
+}
+
+/** Reads the config alone, since the project may have no canary yet. */
+async function readSite(chosen?: string): Promise<Site | undefined> {
+  const file = findConfigFile();
+  if (!file && chosen)
+    throw new UsageError(`There is no pitbird.config.ts with an environment "${chosen}". Leave out --env.`);
+  if (!file) return undefined;
+  const root = dirname(file);
+  const imported = (await importFiles(root, [file]))[0]!;
+  if ('problems' in imported) throw reportProblems(root, imported.problems);
+  const { data, issues } = check(configSchema, imported.exported);
+  if (!data)
+    throw reportProblems(
+      root,
+      issues.map(({ path, message }) => ({ file, field: fieldName(path), message })),
+    );
+
+  const names = Object.keys(data.environments);
+  const name = chosen ?? (names.length === 1 ? names[0] : undefined);
+  if (name === undefined || !names.includes(name)) {
+    const fault = name === undefined ? 'There are several environments' : `There is no environment "${name}"`;
+    throw new UsageError(`${fault}. Choose one of ${names.join(', ')} with --env <name>.`);
+  }
+  const { baseUrl, origins, secrets } = data.environments[name]!;
+  return { project: data.name, name, baseUrl, origins, secrets: Object.keys(secrets) };
+}
+
+function configLines({ name, origin, followsBaseUrl, secrets }: Converted, site?: Site): string[] {
+  const lines: string[] = [];
+  if (origin && !site) lines.push(`baseUrl: ${quote(origin)},`);
+  if (origin && site && !followsBaseUrl && !site.origins.includes(origin)) {
+    lines.push(`origins: [${[...site.origins, origin].map(quote).join(', ')}],`);
+  }
+  const folder = site ? `/${site.project}/${site.name}` : `/${name}`;
+  const entries = secrets.map(
+    (each) => `  ${propertyKey(each.name)}: { ssm: ${quote(`${folder}/${each.name}`)} },`,
+  );
+  return entries.length > 0 ? [...lines, 'secrets: {', ...entries, '},'] : lines;
+}
+
+function warningsFor({ origin, followsBaseUrl }: Converted, site?: Site): string[] {
+  if (!origin)
+    return ["The collection's address is not known before it runs, so its URLs do not follow baseUrl."];
+  if (!site || followsBaseUrl) return [];
+  return [
+    `The collection visits ${origin}, but the baseUrl of ${site.name} is ${site.baseUrl}. The canary still visits ${origin}, in every environment. To send it to each environment's baseUrl instead, add baseUrl: ${quote(origin)} to its collection({ … }).`,
+  ];
+}
+
+export async function importPostman({ terminal }: Invocation, file: string, flags: Flags): Promise<ExitCode> {
+  const site = await readSite(flags.env);
+  const converted = convert(file, { ...flags, site });
+  const { name, steps, secrets, notCarriedOver } = converted;
+  const written = writeCanary(name, converted.source);
+  const config = configLines(converted, site);
+  const warnings = warningsFor(converted, site);
+
+  const section = (heading: string, lines: string[]): void => {
+    if (lines.length === 0) return;
+    terminal.say(`\n${colors.bold(heading)}`);
+    for (const line of lines) terminal.say(`  ${plain(line).replaceAll('\n', ' ')}`);
+  };
+  terminal.say(
+    `Wrote ${relative(process.cwd(), written)}, with ${steps.length} step${steps.length === 1 ? '' : 's'}.`,
+  );
+  section(
+    'Not carried over:',
+    notCarriedOver.map(({ request, reason }) => `${request}: ${reason}`),
+  );
+  section('Check the address:', warnings);
+  section(
+    site
+      ? `Add to environments.${site.name} in the config:`
+      : 'There is no config yet. Run `pitbird init`, and give its environment:',
+    config,
+  );
+  section(
+    'To run it here, set:',
+    secrets.map(({ variable, from }) => `${variable} to ${from}`),
+  );
+  terminal.say(`\nThen: pitbird run ${name}${flags.env ? ` --env ${flags.env}` : ''}`);
+  terminal.result({ canary: name, file: written, steps, config, secrets, warnings, notCarriedOver });
+  return EXIT.passed;
+}

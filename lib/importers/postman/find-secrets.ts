@@ -1,0 +1,167 @@
+import type { AnyNode } from 'acorn';
+import { textOf } from '../../postman/wire.js';
+import type { Upload } from './files.js';
+import type { Step } from './model.js';
+import type { RawVariable } from './schema.js';
+import type { Secrets } from './secrets.js';
+import { dotted, nodesIn, parseScript, stringOf } from './syntax.js';
+
+const SECRET_WORD =
+  /pass(word|wd|phrase|code)|secret|token(?!s|iz)|credential|authorization|cookie|signature|(api|access|private|subscription|signing|license|auth|app|master|functions|encryption) ?key|session ?id|\b(pass|pwd|pw|pin|otp|cvv|jwt|bearer|auth|session|sig)$/;
+
+/** `tokenUrl` and `password_length` describe a secret, and are none. */
+const DESCRIBES =
+  / (url|uri|endpoint|host|path|type|name|method|length|count|ttl|expiry|expires( in| at)?|prefix|enabled)$/;
+
+const AUTH_SECRETS = /^(value|password|.*token|.*secret.*|.+Key|code_verifier)$/i;
+const VARIABLE = /\{\{([^{}]*)\}\}/g;
+
+function isSecretName(name: string): boolean {
+  const words = name
+    .replace(/([a-z0-9])([A-Z])/g, '$1 $2')
+    .toLowerCase()
+    .replace(/[^a-z0-9]+/g, ' ')
+    .trim();
+  return SECRET_WORD.test(words) && !DESCRIBES.test(words);
+}
+
+function unescapeJson(text: string): string {
+  try {
+    return JSON.parse(`"${text}"`) as string;
+  } catch {
+    return text;
+  }
+}
+
+const nameOf = (node: AnyNode): string | undefined =>
+  stringOf(node) ?? (node.type === 'MemberExpression' ? nameOf(node.property) : dotted(node));
+
+/** The names that a script gives to values: in declarations, assignments, objects and calls such as `set`. */
+function namedIn(node: AnyNode): [name: string | undefined, value: AnyNode | null | undefined] | undefined {
+  if (node.type === 'VariableDeclarator') return [nameOf(node.id), node.init];
+  if (node.type === 'AssignmentExpression') return [nameOf(node.left), node.right];
+  if (node.type === 'Property') return [nameOf(node.key), node.value];
+  if (node.type === 'CallExpression' && /^(set|append|upsert|add)/.test(nameOf(node.callee) ?? '')) {
+    return [stringOf(node.arguments[0]), node.arguments[1]];
+  }
+  if (node.type !== 'ObjectExpression') return undefined;
+  const member = (name: string): AnyNode | undefined =>
+    node.properties.flatMap((each) =>
+      each.type === 'Property' && nameOf(each.key) === name ? each.value : [],
+    )[0];
+  return [stringOf(member('key')), member('value')];
+}
+
+class Finder {
+  /** Variables that a credential is made of, whatever they are called. */
+  readonly referred = new Set<string>();
+
+  constructor(private readonly secrets: Secrets) {}
+
+  credential(name: string, whole: string, from: string): void {
+    const value = whole.replace(/^(Bearer|Basic|Token|JWT|ApiKey)(\s+|$)/i, '');
+    for (const [, inner = ''] of value.matchAll(VARIABLE)) this.referred.add(inner);
+    const isCookie = /^cookie$/i.test(name);
+    const written = (isCookie ? value.replace(/[^;=]*=/g, '') : value).replace(VARIABLE, '');
+    if (/^[\s;:]*$/.test(written) || /^(true|false|null)$/.test(value)) return;
+    this.secrets.add(name, value, value === whole ? from : `${from}, without its first word`);
+    if (!isCookie) return;
+    for (const [, key = '', inner = ''] of value.matchAll(/([^;=\s]+)=([^;{]{8,})/g)) {
+      this.secrets.add(key, inner, `the cookie "${key}" in ${from}`);
+    }
+  }
+
+  field(name: string, value: string, from: string): void {
+    if (isSecretName(name)) this.credential(name, value, from);
+    else this.text(value, from);
+  }
+
+  /** A body with `{{variables}}` is not yet JSON or XML, so its fields are found by their shape. */
+  text(text: string, from: string): void {
+    const found = (name: string, value: string): void => {
+      if (isSecretName(name)) this.credential(name, value, `"${name}" in ${from}`);
+    };
+    const shapes = [
+      /(?<![\w-])"?([\w.-]{1,64})"?\s*[:=]\s*(?="((?:\\.|[^"\\])*)"|(\d{4,})\s*[,}])/g,
+      /<(?:\w+:)?([\w.-]+)(?:\s[^<>]*)?>([^<>\n]+)</g,
+      /(?:^|[?&])([\w.%[\]-]+)=([^&#\s"]+)/g,
+    ];
+    for (const [index, shape] of shapes.entries()) {
+      for (const [, name = '', value, number = ''] of text.matchAll(shape)) {
+        found(name, index === 0 ? unescapeJson(value ?? number) : (value ?? ''));
+      }
+    }
+    for (const [, password = ''] of text.matchAll(/:\/\/[^\s/:@]*:([^\s/@]+)@/g)) found('password', password);
+    for (const [token] of text.matchAll(/\beyJ[\w-]{8,}\.[\w-]{8,}\.[\w-]+/g)) found('jwt', token);
+    for (const [key] of text.matchAll(/-----BEGIN [A-Z ]*PRIVATE KEY-----[^]*?-----END [A-Z ]*KEY-----/g)) {
+      found('privateKey', key);
+    }
+  }
+
+  script(source: string, from: string): void {
+    const program = parseScript(source);
+    if (!program) this.text(source.replaceAll("'", '"'), from);
+    for (const node of nodesIn(program)) {
+      const [name, given] = namedIn(node) ?? [];
+      const value = stringOf(given);
+      if (name && value && (isSecretName(name) || this.referred.has(name))) {
+        this.credential(name, value, `"${name}" in ${from}`);
+      }
+      this.text(stringOf(node) ?? '', from);
+    }
+  }
+
+  step({ title, auth, request: { url, pathVariables = [], headers = [], body } }: Step): void {
+    const of = `of "${title}"`;
+    for (const [key, value] of Object.entries(auth ?? {})) {
+      // Many APIs take a key as the user name, with no password.
+      if (!AUTH_SECRETS.test(key) && !(key === 'username' && !auth?.password)) continue;
+      this.credential(key === 'value' ? 'apiKey' : key, value, `"${key}" in the ${auth?.type} auth ${of}`);
+    }
+    this.text(url, `the URL ${of}`);
+    for (const [key, value] of pathVariables) this.field(key, value, `the path variable "${key}" ${of}`);
+    for (const [key, value] of headers) this.field(key, value, `the header "${key}" ${of}`);
+    if (!body) return;
+    if ('raw' in body) this.text(body.raw, `the body ${of}`);
+    if ('graphql' in body)
+      for (const part of Object.values(body.graphql)) this.text(part ?? '', `the body ${of}`);
+    const fields =
+      'formdata' in body ? body.formdata.map(({ key, value = '' }) => [key, value] as const) : [];
+    for (const [key, value] of 'urlencoded' in body ? body.urlencoded : fields) {
+      this.field(key, value, `the field "${key}" ${of}`);
+    }
+  }
+}
+
+/** Adds every credential to `secrets`. `scopes` goes from the narrowest, whose variables get the plainest names. */
+export function findSecrets(
+  secrets: Secrets,
+  scopes: Record<string, RawVariable[]>,
+  steps: Step[],
+  files: Map<string, Upload>,
+): void {
+  const finder = new Finder(secrets);
+  const variables = (): void => {
+    for (const [scope, list] of Object.entries(scopes)) {
+      for (const { key, id, value, type } of list) {
+        const name = key ?? id ?? '';
+        const from = `the ${scope} variable "${name}"`;
+        if (typeof value === 'object') finder.text(textOf(value), from);
+        else if (type === 'secret' || finder.referred.has(name)) finder.credential(name, textOf(value), from);
+        else finder.field(name, textOf(value), from);
+      }
+    }
+  };
+  variables();
+  for (const step of steps) finder.step(step);
+  for (const [src, { content }] of files)
+    if (typeof content === 'string') finder.text(content, `the file "${src}"`);
+  for (let known = -1; known < finder.referred.size;) {
+    known = finder.referred.size;
+    variables();
+  }
+  const scripts = new Map(
+    steps.flatMap(({ scripts: own, title }) => own.map((script) => [script, title] as const)),
+  );
+  for (const [{ source, owner }, title] of scripts) finder.script(source, `a script of "${owner ?? title}"`);
+}

@@ -1,0 +1,103 @@
+import { z } from 'zod';
+import { check, fieldName } from '../../project/problems.js';
+import { UsageError } from '../../project/project.js';
+import { readJsonFile } from '../read-json.js';
+
+const list = <T extends z.ZodType>(item: T): z.ZodType<z.output<T>[]> =>
+  z
+    .array(item)
+    .nullish()
+    .transform((items) => items ?? []);
+
+const text = z.string().nullish();
+const authSchema = z.looseObject({ type: z.string().default('inherit') }).nullish();
+
+const variableSchema = z.object({
+  key: text,
+  id: text,
+  value: z.unknown().optional(),
+  type: text,
+  disabled: z.boolean().nullish(),
+  enabled: z.boolean().nullish(),
+});
+
+const scriptSchema = z.object({
+  exec: z.union([z.string(), z.array(text)]).nullish(),
+  src: z.unknown().optional(),
+});
+
+const eventSchema = z.object({
+  listen: z.string(),
+  disabled: z.boolean().nullish(),
+  script: z.union([z.string().transform((exec) => ({ exec, src: undefined })), scriptSchema]).nullish(),
+});
+
+const ownSchema = z.object({
+  id: text,
+  name: text,
+  auth: authSchema,
+  event: list(eventSchema),
+  variable: list(variableSchema),
+  protocolProfileBehavior: z.record(z.string(), z.unknown()).nullish(),
+  request: z
+    .union([
+      z.string().transform((url) => ({ url, auth: undefined })),
+      z.looseObject({ url: z.unknown().optional(), auth: authSchema }),
+    ])
+    .nullish(),
+});
+
+/** A request, a folder or the collection itself. */
+export type Item = z.output<typeof ownSchema> & { item?: Item[] };
+export type RawVariable = z.output<typeof variableSchema>;
+
+const itemSchema: z.ZodType<Item> = ownSchema.extend({ item: z.lazy(() => z.array(itemSchema).optional()) });
+
+const collectionSchema = ownSchema.extend({
+  info: z.object({ name: text, schema: text }),
+  item: z.array(itemSchema),
+});
+
+export type Collection = z.output<typeof collectionSchema>;
+
+/** Postman's API wraps what the app exports bare. */
+function read(path: string, wrapper: string): Record<string, unknown> {
+  const json = Object(readJsonFile(path)) as Record<string, unknown>;
+  return Object(json[wrapper] ?? json) as Record<string, unknown>;
+}
+
+function parse<T>(schema: z.ZodType<T>, json: unknown, path: string, kind: string): T {
+  const { data, issues } = check(schema, json);
+  if (data) return data;
+  // The rest of a message quotes the value, which may be a secret.
+  const faults = issues.map(
+    (issue) =>
+      `  ${fieldName(issue.path)}: ${issue.message.replace(/, not .*/s, '').replace(/^cannot be .*/s, 'has the wrong type')}`,
+  );
+  throw new UsageError(
+    [`${path} is not ${kind}. Export it again from Postman.`, ...faults.slice(0, 10)].join('\n'),
+  );
+}
+
+export function readCollection(path: string): Collection {
+  const json = read(path, 'collection');
+  if (!json.item && json.values) {
+    throw new UsageError(
+      `${path} holds variables, not a collection. Give it with --environment or --globals.`,
+    );
+  }
+  if (!json.item && json.requests) {
+    throw new UsageError(`${path} is a v1 collection. Export it from Postman as v2.1.`);
+  }
+  const collection = parse(collectionSchema, json, path, 'a Postman collection, v2.0 or v2.1');
+  const version = /\/v(\d+)\.\d/.exec(collection.info.schema ?? '')?.[1] ?? '2';
+  if (version !== '2')
+    throw new UsageError(`${path} is a v${version} collection. Export it from Postman as v2.1.`);
+  return collection;
+}
+
+export function readVariables(path: string | undefined, wrapper: 'environment' | 'globals'): RawVariable[] {
+  if (path === undefined) return [];
+  const schema = z.object({ values: z.array(variableSchema) });
+  return parse(schema, read(path, wrapper), path, "a file of Postman's variables").values;
+}

@@ -44,7 +44,9 @@ beforeAll(async () => {
   const gate = {
     formatVersion: 1,
     key: { release: 'r', revision: 'r', step: HOSTILE },
+    startedAt,
     updatedAt: startedAt,
+    restarts: 0,
     tallies: [{ ...emptyTally('orders'), pairs: 10, onlyCandidateFailed: 8, bothFailed: 1 }],
     finding: { verdict: 'fail', reason: HOSTILE, runs: [exhibitOf(pinned)] },
   };

@@ -7,7 +7,9 @@ import { syntheticContext } from './context.js';
 export function withStoredResponse<Args extends unknown[], Result>(
   name: string,
   call: (...args: Args) => Result | PromiseLike<Result>,
-  stored: (...args: Args) => NoInfer<Result | undefined | null | PromiseLike<Result | undefined | null>>,
+  stored: (
+    ...args: Args
+  ) => NoInfer<Result> | undefined | null | PromiseLike<NoInfer<Result> | undefined | null>,
 ): (...args: Args) => Promise<Result> {
   if (typeof call !== 'function' || typeof stored !== 'function') {
     throw new TypeError('withStoredResponse takes a name, the real call and a function that answers for it.');

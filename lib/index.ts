@@ -1,3 +1,4 @@
+export { syntheticsCanary, type SyntheticsCanaryOptions } from './cloudwatch-synthetics/canary.js';
 export { apiCanary, browserCanary } from './journey/canary.js';
 export type { BrowserStepContext, Canary, StepContext, StepOptions } from './journey/canary.js';
 export type { Duration } from './journey/duration.js';

@@ -83,7 +83,7 @@ export class CanaryFunction extends Construct {
       description: `Pitbird canary ${canary.name} for ${environment.project} (${environment.name})`,
       bundle: canaryBundle(
         canary.kind,
-        { environment, canary: canary.name },
+        { environment, canary: canary.name, script: canary.compiled },
         shared.userCode.of(canary.file),
       ),
       layer,

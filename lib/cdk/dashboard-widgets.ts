@@ -109,6 +109,18 @@ export function graphs(
     ...Object.entries(dimensionsOf({ canary: canary.name, step, arm })).flat(),
     { label, stat: metric.statistic },
   ];
+  // A script's steps are known only as it runs, so CloudWatch finds them.
+  const found = (metric: MetricDefinition) => {
+    const schema = `{"${namespaceOf(environment)}",CanaryName,StepName${arm ? ',Arm' : ''}}`;
+    const terms = `MetricName="${metric.name}" CanaryName="${canary.name}"${arm ? ` Arm="${arm}"` : ''}`;
+    return [
+      {
+        id: 'steps',
+        expression: `SEARCH('${schema} ${terms}', '${metric.statistic}', ${periodOf(canary)})`,
+        label: '',
+      },
+    ];
+  };
   const graph = (metric: MetricDefinition, more: unknown[], thresholds: object[], max?: number) => ({
     type: 'metric',
     width: WIDTH / 2,
@@ -121,7 +133,7 @@ export function graphs(
       metrics: [
         line(metric, 'Whole run'),
         ...more,
-        ...steps.map((step) => line(metric, labelOf(step), step)),
+        ...(canary.script ? [found(metric)] : steps.map((step) => line(metric, labelOf(step), step))),
       ],
       yAxis: { left: { min: 0, max, label: metric.unit, showUnits: false } },
       annotations: { horizontal: thresholds },

@@ -88,6 +88,15 @@ export class Pitbird extends Construct {
       Annotations.of(this).addWarningV2('pitbird:own-location', warning);
     }
 
+    for (const { compiled } of local.filter((each) =>
+      /__dirname|__filename/.test(each.compiled?.code ?? ''),
+    )) {
+      Annotations.of(this).addWarningV2(
+        'pitbird:own-location',
+        `${compiled?.path} or one of its imports uses its own location, but only what it requires is deployed. If it reads a file beside it, require that file instead.`,
+      );
+    }
+
     const chromium = local.some(({ kind }) => kind === 'browser') ? chromiumLayer(this) : undefined;
     const canaries = local.map(
       (canary) =>

@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { withScript } from '../cloudwatch-synthetics/with-script.js';
 import type { CanaryDefinition } from '../journey/canary.js';
 import { messageOf } from '../journey/failure.js';
 import { guardProcess } from '../journey/guard-output.js';
@@ -38,7 +39,7 @@ const eventSchema = z.union([
   onDemandSchema,
 ]);
 
-function findCanary({ environment, canary: name }: CanarySettings, exported: unknown): CanaryPlan {
+function findCanary({ environment, canary: name, script }: CanarySettings, exported: unknown): CanaryPlan {
   const definitions = [exported]
     .flat()
     .map((each) => (Object(each) as { definition?: CanaryDefinition }).definition);
@@ -47,7 +48,8 @@ function findCanary({ environment, canary: name }: CanarySettings, exported: unk
     throw new Error(
       `The bundle no longer exports the canary "${name}": its name must not depend on the machine.`,
     );
-  return planSchema.parse(overridden(definition, environment.canaries[name]));
+  const whole = script ? withScript(definition, script, process.cwd()) : definition;
+  return planSchema.parse(overridden(whole, environment.canaries[name]));
 }
 
 export function createCanaryHandler(settings: CanarySettings, exported: unknown): Handler {

@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import type { CompiledScript } from '../cloudwatch-synthetics/compiled.js';
 import type { Environment } from '../project/config.js';
 import type { CanarySummary } from '../project/project.js';
 
@@ -17,6 +18,7 @@ export const VARIABLES = {
 export interface CanarySettings {
   environment: Environment;
   canary: string;
+  script?: CompiledScript;
 }
 
 export interface RolloutSettings {

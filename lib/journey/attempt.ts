@@ -5,11 +5,12 @@ import { formatMs, toMs } from './duration.js';
 import { messageOf, MonitorError, StepFailure } from './failure.js';
 import { checkSecretAllowed, resolveTls, strictVars } from './inputs.js';
 import { cleanupTimeMs, DEFAULT_CLEANUP_TIMEOUT } from './plan.js';
-import type { Session } from './probe.js';
+import type { RunScope, Session } from './probe.js';
 import { Recorder } from './recorder.js';
 import type { Redactor } from './redactor.js';
 import type { RunRequest, Runtime } from './request.js';
 import type { Attempt, Evidence, StepResult } from './result.js';
+import { runScript } from './script.js';
 import { runStep, type StepInputs, type StepLimit } from './step.js';
 import { Target } from './target.js';
 
@@ -51,15 +52,11 @@ export async function runAttempt(context: AttemptContext): Promise<AttemptOutcom
     return value;
   };
 
+  let scope!: RunScope;
   const opening = resolveTls(environment, secret).then(async (tls) => {
     if (environment.signing) target.signWith(await secret(environment.signing.secret));
-    return runtime.openSession({
-      canary,
-      target,
-      tls,
-      redactor,
-      record: (exchange) => recorder.record(exchange),
-    });
+    scope = { canary, target, tls, redactor, record: (exchange) => recorder.record(exchange) };
+    return runtime.openSession(scope);
   });
   let session: Session<object>;
   try {
@@ -77,7 +74,7 @@ export async function runAttempt(context: AttemptContext): Promise<AttemptOutcom
     };
   }
 
-  const attempt = await runSteps(context, target, recorder, {
+  const attempt = await runSteps(context, scope, recorder, {
     session,
     state: {},
     vars: strictVars(environment),
@@ -94,20 +91,22 @@ export async function runAttempt(context: AttemptContext): Promise<AttemptOutcom
   return {
     attempt,
     versions: [...recorder.versions],
-    ...(attempt.status !== 'passed' && { evidence: recorder.evidence() }),
+    evidence: attempt.status === 'passed' ? recorder.attachments : recorder.evidence(),
   };
 }
 
 async function runSteps(
   context: AttemptContext,
-  target: Target,
+  scope: RunScope,
   recorder: Recorder,
   inputs: StepInputs,
 ): Promise<Attempt> {
   const { request, redactor } = context;
+  const { target } = scope;
   const steps: StepResult[] = [];
   const report = (step: StepResult): void => {
     steps.push(step);
+    target.step = { attempt: context.number, index: steps.length };
     request.onStep?.(step, context.number);
   };
   const execute = async (
@@ -117,7 +116,6 @@ async function runSteps(
   ): Promise<void> => {
     const started = performance.now();
     const offsetMs = since(context.started);
-    target.step = { attempt: context.number, index: steps.length };
     try {
       const value = await runStep(step, { ...inputs, state: { ...inputs.state } }, limit);
       if (isPlainObject(value)) Object.assign(inputs.state, value);
@@ -137,6 +135,19 @@ async function runSteps(
     }
   };
 
+  target.step = { attempt: context.number, index: 0 };
+  const script = request.canary.script?.run;
+  const scriptMs = script
+    ? await runScript(script, {
+        scope,
+        inputs,
+        recorder,
+        report,
+        limit: stepLimit({ options: {} }, request, 0),
+        isPinned: Boolean(request.pinned),
+        now: () => since(context.started),
+      })
+    : 0;
   const started = performance.now();
   for (const step of request.canary.steps) {
     if (steps.some(({ failure }) => failure)) report({ name: step.name, status: 'skipped' });
@@ -146,7 +157,9 @@ async function runSteps(
     await execute(step, cleanupLimit(step, request), { cleanup: true });
 
   // Collecting evidence is the monitor's time, not the site's.
-  const durationMs = Math.round(steps.reduce((sum, step) => sum + (step.durationMs ?? 0), 0) * 10) / 10;
+  const timed = script ? steps.filter(({ cleanup }) => cleanup) : steps;
+  const durationMs =
+    Math.round(timed.reduce((sum, step) => sum + (step.durationMs ?? 0), scriptMs) * 10) / 10;
   const culprit = steps.find(({ failure }) => failure);
   if (culprit?.status === 'error')
     return { status: 'error', durationMs, steps, error: culprit.failure?.message };
@@ -166,7 +179,11 @@ const deadlineOf = (request: RunRequest, reservedMs: number): StepLimit => ({
 
 const earliest = (...limits: StepLimit[]): StepLimit => limits.reduce((a, b) => (b.ms < a.ms ? b : a));
 
-function stepLimit({ options }: StepDefinition, request: RunRequest, elapsedMs: number): StepLimit {
+function stepLimit(
+  { options }: Pick<StepDefinition, 'options'>,
+  request: RunRequest,
+  elapsedMs: number,
+): StepLimit {
   const runMs = toMs(request.canary.timeout);
   const limit = earliest(
     timeoutOf('run', runMs, runMs - elapsedMs),

@@ -5,6 +5,7 @@ import type { Duration } from './duration.js';
 import type { CanaryOptions } from './options.js';
 import type { Poll } from './poll.js';
 import type { Arm } from './result.js';
+import type { RunScript } from './script.js';
 
 export interface RunInfo {
   id: string;
@@ -52,6 +53,8 @@ export interface CanaryDefinition {
   options: CanaryOptions;
   steps: StepDefinition[];
   cleanups: StepDefinition[];
+  /** In place of `steps`. It has `run` once the script is loaded. */
+  script?: { path: string; run?: RunScript };
 }
 
 type Flatten<T> = { [Key in keyof T]: T[Key] } & {};

@@ -3,6 +3,7 @@ import { shortestGapMinutes } from '../schedule/cron.js';
 import type { StepDefinition } from './canary.js';
 import { type Duration, durationBetween, toMs } from './duration.js';
 import { canaryOptionsSchema, nameSchema } from './options.js';
+import type { RunScript } from './script.js';
 
 export const DEFAULT_CLEANUP_TIMEOUT: Duration = '10s';
 
@@ -12,7 +13,7 @@ export const ATTEMPT_OVERHEAD_MS = { api: 2000, browser: 30_000 };
 /** A run's metrics must fit one PutMetricData call, and its steps one readable graph. */
 const MAX_STEPS = 100;
 
-const stepNameSchema = z.string().regex(/^[!-~]([ -~]{0,253}[!-~])?$/, {
+export const stepNameSchema = z.string().regex(/^[!-~]([ -~]{0,253}[!-~])?$/, {
   error: (issue) =>
     `${JSON.stringify(issue.input)} cannot be a CloudWatch dimension: use 1 to 255 printable ASCII characters, with no space at either end`,
 });
@@ -33,8 +34,9 @@ export const planSchema = z
     kind: z.enum(['api', 'browser']),
     name: nameSchema,
     options: canaryOptionsSchema,
-    steps: z.array(stepSchema).min(1, 'there are none: add one with .step(name, function)').max(MAX_STEPS),
+    steps: z.array(stepSchema).max(MAX_STEPS),
     cleanups: z.array(stepSchema).max(MAX_STEPS),
+    script: z.object({ path: z.string(), run: z.custom<RunScript>().optional() }).optional(),
   })
   .transform(({ options, ...canary }) => {
     const usual: Duration = canary.kind === 'api' ? '30s' : '60s';
@@ -50,8 +52,11 @@ export const planSchema = z
 /** A checked canary, with its options' defaults filled in. */
 export type CanaryPlan = z.output<typeof planSchema>;
 
-export const stepNames = (canary: CanaryPlan): string[] =>
-  [...canary.steps, ...canary.cleanups].map((step) => step.name);
+/** Of a script's steps, only those that its alarms name are known before it runs. */
+export function stepNames({ steps, cleanups, script, alarms }: CanaryPlan): string[] {
+  const named = script && Array.isArray(alarms.steps) ? alarms.steps : [];
+  return [...new Set([...named, ...[...steps, ...cleanups].map((step) => step.name)])];
+}
 
 export const cleanupTimeMs = (canary: CanaryPlan): number =>
   canary.cleanups.reduce((sum, { options }) => sum + toMs(options.timeout ?? DEFAULT_CLEANUP_TIMEOUT), 0);

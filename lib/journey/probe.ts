@@ -70,6 +70,8 @@ export interface Session<Tools> {
   verify?(step: StepScope): Promise<void>;
   /** Called after the first failure, before any cleanup. */
   capture?(): Promise<PageEvidence>;
+  /** A masked PNG of the page, which goes on undisturbed. */
+  screenshot?(): Promise<Uint8Array | undefined>;
   /** Called after the last cleanup. Its texts are already redacted. */
   measure?(): Promise<PageMetrics>;
   close(): Promise<void>;

@@ -14,6 +14,11 @@ const CAPTURE_MS = 8000;
 /** Gathers what happened during one attempt, in case it fails. */
 export class Recorder {
   readonly versions = new Set<string>();
+  /** Files that a script asked for. They are kept even if it passes. */
+  readonly attachments: Evidence = {};
+  readonly keep = { har: true, screenshot: true };
+  /** Whether any request was first-party. */
+  reachedSite = false;
   readonly #exchanges: Exchange[] = [];
   #page?: PageEvidence;
 
@@ -27,6 +32,7 @@ export class Recorder {
     this.redactor.learn(exchange.requestHeaders);
     this.redactor.learn(exchange.responseHeaders ?? {});
     if (this.#exchanges.push(exchange) > MAX_EXCHANGES) this.#exchanges.shift();
+    this.reachedSite ||= URL.canParse(exchange.url) && this.target.isFirstParty(new URL(exchange.url));
 
     const version = this.versionHeader && exchange.responseHeaders?.[this.versionHeader.toLowerCase()];
     if (version && this.versions.size < MAX_VERSIONS && this.target.isFirstParty(new URL(exchange.url))) {
@@ -35,12 +41,11 @@ export class Recorder {
   }
 
   /** Keeps the page as the first failure left it. */
-  async capture(session: Session<object>): Promise<void> {
-    this.#page ??= await withTimeout(
-      'The page',
-      CAPTURE_MS,
-      async () => (await session.capture?.()) ?? {},
-    ).catch((error: unknown) => ({ console: [`The page could not be captured: ${messageOf(error)}`] }));
+  async capture(session: Session<object>, withScreenshot = this.keep.screenshot): Promise<void> {
+    this.#page ??= await withTimeout('The page', CAPTURE_MS, async () => ({
+      ...(await session.capture?.()),
+      ...(!withScreenshot && { screenshot: undefined }),
+    })).catch((error: unknown) => ({ console: [`The page could not be captured: ${messageOf(error)}`] }));
   }
 
   evidence(): Evidence {
@@ -48,7 +53,8 @@ export class Recorder {
     return {
       ...(screenshot && { 'screenshot.png': screenshot }),
       ...(lines.length > 0 && { 'console.log': `${this.redactor.redact(lines.join('\n'))}\n` }),
-      'requests.har': toHar(this.#exchanges, this.redactor),
+      ...(this.keep.har && { 'requests.har': toHar(this.#exchanges, this.redactor) }),
+      ...this.attachments,
     };
   }
 }

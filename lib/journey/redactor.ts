@@ -1,3 +1,5 @@
+import { unescape } from 'node:querystring';
+
 const HIDDEN = '[redacted]';
 
 /** Shorter credentials seen in headers, such as a cookie `cart=1`, would blank out ordinary text. */
@@ -80,6 +82,15 @@ export class Redactor {
   /** Forms are worked out on first use: a run that passes seldom has text to redact. */
   readonly #values = new Map<string, Form[] | undefined>();
 
+  readonly #headers = new Set<string>();
+  readonly #parameters = new Set<string>();
+
+  /** Also hides the values of these headers and URL parameters. `*` stands for all. */
+  restrict({ headers, parameters }: { headers: string[]; parameters: string[] }): void {
+    for (const name of headers) this.#headers.add(name.toLowerCase());
+    for (const name of parameters) this.#parameters.add(name.toLowerCase());
+  }
+
   add(secret: string): void {
     for (const value of [secret, secret.trim(), ...partsOf(secret)]) {
       if (value && !this.#values.has(value)) this.#values.set(value, undefined);
@@ -89,7 +100,8 @@ export class Redactor {
   /** Treats the tokens in credential headers as secrets, since a site may echo them. */
   learn(headers: Record<string, string | string[] | undefined>): void {
     for (const [name, values] of Object.entries(headers)) {
-      if (values === undefined || !isCredentialHeader(name)) continue;
+      if (values === undefined || !(isCredentialHeader(name) || this.#headers.has(name.toLowerCase())))
+        continue;
       for (const token of [values].flat().flatMap((value) => tokensIn(name.toLowerCase(), value))) {
         if (token.length >= MIN_LEARNED_LENGTH) this.add(token);
       }
@@ -98,7 +110,7 @@ export class Redactor {
 
   redact(text: string): string {
     // Spans are found in the original text, so that one secret inside another leaves nothing behind.
-    const spans: [number, number][] = [];
+    const spans = this.#parameterSpans(text);
     const lowerCase = text.toLowerCase();
     for (const [value, forms = formsOf(value)] of this.#values) {
       this.#values.set(value, forms);
@@ -125,7 +137,17 @@ export class Redactor {
   }
 
   header(name: string, value: string): string {
-    return isCredentialHeader(name) ? HIDDEN : this.redact(value);
+    const isRestricted = this.#headers.has('*') || this.#headers.has(name.toLowerCase());
+    return isRestricted || isCredentialHeader(name) ? HIDDEN : this.redact(value);
+  }
+
+  #parameterSpans(text: string): [number, number][] {
+    if (this.#parameters.size === 0) return [];
+    return [...text.matchAll(/[?&]([^\s?&#=]+)=([^\s&#"]+)/g)]
+      .filter(
+        ([, name = '']) => this.#parameters.has('*') || this.#parameters.has(unescape(name).toLowerCase()),
+      )
+      .map(({ 0: pair, 2: value = '', index }) => [index + pair.length - value.length, index + pair.length]);
   }
 }
 

@@ -19,6 +19,8 @@ const stepResultSchema = z.object({
   name: z.string(),
   status: z.enum(['passed', 'failed', 'error', 'skipped']),
   cleanup: z.literal(true).optional(),
+  /** The metrics that a script turned off for this step. */
+  unmetered: z.array(z.enum(['SuccessPercent', 'Duration'])).optional(),
   /** When it began, counted from the start of the run. */
   offsetMs: z.number().optional(),
   durationMs: z.number().optional(),

@@ -8,7 +8,7 @@ import { type Attempt, type Evidence, failedStep, type Run } from './result.js';
 
 export interface RunOutcome {
   run: Run;
-  /** Present when any attempt did not pass. */
+  /** Present when any attempt did not pass, or a script took a screenshot. */
   evidence?: Evidence;
 }
 

@@ -99,7 +99,11 @@ function explain(interruption: Error, lastWords: unknown): unknown {
 }
 
 /** A dead browser or a blocked request explains more than the missing element that it led to. */
-async function rootCause(error: unknown, session: Session<object>, scope: StepScope): Promise<unknown> {
+export async function rootCause(
+  error: unknown,
+  session: Session<object>,
+  scope: StepScope,
+): Promise<unknown> {
   if (!session.verify || error instanceof MonitorError) return error;
   const isSymptom = !(error instanceof StepFailure) || ['element', 'timeout'].includes(error.kind);
   try {

@@ -27,6 +27,7 @@ const openSession: OpenSession = async (scope) => {
     toolsFor: (step) => ({ ...http.toolsFor(step), ...browser.toolsFor(step) }),
     verify: async (step) => browser.verify?.(step),
     capture: async () => (await browser.capture?.()) ?? {},
+    screenshot: async () => browser.screenshot?.(),
     measure: async () => (await browser.measure?.()) ?? {},
     close: async () => void (await Promise.all([http.close(), browser.close()])),
   };

@@ -1,9 +1,11 @@
 import { relative } from 'node:path';
+import { withScript } from '../cloudwatch-synthetics/with-script.js';
 import { BROWSER_OPTIONS } from '../journey/browser-options.js';
 import { Canary, type CanaryDefinition } from '../journey/canary.js';
 import { durationSchema, toMs } from '../journey/duration.js';
-import { intervalOf, planSchema } from '../journey/plan.js';
+import { intervalOf, planSchema, stepNameSchema } from '../journey/plan.js';
 import { cronSchema } from '../schedule/cron.js';
+import type { Scripts } from './load-scripts.js';
 import { fieldsOf, stringsIn } from './loose.js';
 import { check, type Checked, fieldName, type Problem } from './problems.js';
 import type { ProjectCanary } from './project.js';
@@ -24,20 +26,30 @@ function msOf(value: unknown): number {
 
 /** What is wrong between a canary's fields. `planTimeout` is its timeout with the default filled in, if that is known. */
 export function crossCheck(
-  { kind, options, steps, cleanups }: CanaryDefinition,
+  { kind, options, steps, cleanups, script }: CanaryDefinition,
   planTimeout?: string,
 ): Issue[] {
   const issues: Issue[] = [];
   const fields = fieldsOf(options);
   const { timeout = planTimeout, alarms, cron, timezone, slo } = fields;
-  const every = fields.every ?? intervalOf({ cron: cronSchema.safeParse(cron).data });
+  const every: unknown = fields.every ?? intervalOf({ cron: cronSchema.safeParse(cron).data });
   const complain = (field: string, message: string): number => issues.push({ path: [field], message });
+  if (!script && steps.length === 0) complain('steps', 'there are none: add one with .step(name, function)');
+  if (script && steps.length > 0)
+    complain('steps', 'cannot go with a script: add them to it, with executeStep');
+  if (script && fieldsOf(alarms).steps === true) {
+    const message = "cannot be true, since a script's steps are known only as it runs: list their names";
+    issues.push({ path: ['alarms', 'steps'], message });
+  }
   if (cron && fields.every) complain('cron', 'cannot go with every: give one of the two');
   if (timezone && !cron) complain('timezone', 'is for cron, and there is none: add it, or remove timezone');
   if (slo && (cron || msOf(every) > toMs('1h')))
     complain('slo', "needs runs at even intervals: give every, of '1h' or less");
   for (const name of Object.keys(BROWSER_OPTIONS).filter((option) => kind !== 'browser' && fields[option])) {
-    complain(name, 'is for a browser: remove it, or use browserCanary');
+    complain(
+      name,
+      `is for a browser: remove it, ${script ? 'since the script uses no page' : 'or use browserCanary'}`,
+    );
   }
   if (msOf(timeout) > msOf(every)) {
     const message = `"${String(timeout)}" is longer than the interval of "${String(every)}", so runs would overlap: shorten it, or lengthen every`;
@@ -58,16 +70,20 @@ export function crossCheck(
     });
   }
   for (const name of stringsIn(fieldsOf(alarms).steps).filter((each) => !names.includes(each))) {
-    issues.push({
-      path: ['alarms', 'steps'],
-      message: `there is no step "${name}": choose from ${names.join(', ')}`,
-    });
+    const message = script
+      ? stepNameSchema.safeParse(name).error?.issues[0]?.message
+      : `there is no step "${name}": choose from ${names.join(', ')}`;
+    if (message) issues.push({ path: ['alarms', 'steps'], message });
   }
   return issues;
 }
 
 /** Checks what each canary file exported. */
-export function checkCanaries(root: string, files: { file: string; exported: unknown }[]): CheckedCanaries {
+export function checkCanaries(
+  root: string,
+  files: { file: string; exported: unknown }[],
+  scripts: Scripts['compiled'] = new Map(),
+): CheckedCanaries {
   const result: CheckedCanaries = { canaries: [], definitions: [], problems: [] };
   const fileByName = new Map<string, string>();
   for (const { file, exported } of files) {
@@ -76,7 +92,9 @@ export function checkCanaries(root: string, files: { file: string; exported: unk
       const message = 'must default-export a canary, or a list of them: export default apiCanary(…).step(…)';
       result.problems.push({ file, message });
     }
-    for (const { definition } of items.filter((item) => item instanceof Canary)) {
+    for (const { definition: written } of items.filter((item) => item instanceof Canary)) {
+      const compiled = scripts.get(written.script?.path);
+      const definition = compiled ? withScript(written, compiled, root) : written;
       const { data, issues } = check(planSchema, definition);
       const all = [...issues, ...crossCheck(definition, data?.timeout)];
       // Names become folders, and some file systems ignore case.
@@ -87,9 +105,10 @@ export function checkCanaries(root: string, files: { file: string; exported: unk
       fileByName.set(key, file);
 
       result.definitions.push({ ...definition, file });
-      if (data) result.canaries.push({ ...data, file, definition });
+      if (data) result.canaries.push({ ...data, file, definition, ...(compiled && { compiled }) });
       for (const { path, message } of all) {
-        const field = fieldName(path.filter((part) => part !== 'options')) || 'options';
+        const field =
+          fieldName(path.filter((part) => part !== 'options')).replace('script.path', 'script') || 'options';
         result.problems.push({ file, field: `canary ${JSON.stringify(definition.name)}: ${field}`, message });
       }
     }

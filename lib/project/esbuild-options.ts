@@ -1,5 +1,5 @@
 import { fileURLToPath } from 'node:url';
-import type { BuildOptions } from 'esbuild';
+import type { BuildOptions, Metafile } from 'esbuild';
 
 /** Users' files are built the same way for the CLI and for Lambda, so that what runs here runs there. */
 export const USER_CODE_OPTIONS = {
@@ -11,3 +11,14 @@ export const USER_CODE_OPTIONS = {
   alias: { 'pitbird/postman': fileURLToPath(new URL('../postman/index.js', import.meta.url)) },
   logLevel: 'silent',
 } as const satisfies BuildOptions;
+
+/** esbuild names each module by its path, which for a linked or hoisted package leads through this machine. */
+export function withoutMachinePaths(text: string, { inputs }: Metafile): string {
+  const outside = new Set(
+    Object.keys(inputs).flatMap((path) => /^\.\.\/.*?(?=node_modules\/)/.exec(path) ?? []),
+  );
+  return [...outside]
+    .sort((a, b) => b.length - a.length)
+    .flatMap((path) => [path, encodeURI(path)])
+    .reduce((all, prefix) => all.replaceAll(`${prefix}node_modules/`, 'node_modules/'), text);
+}

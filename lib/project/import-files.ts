@@ -78,7 +78,7 @@ async function bundle(root: string, files: string[]): Promise<Loaders> {
   }
 }
 
-function buildProblems(root: string, file: string, error: unknown): Problem[] {
+export function buildProblems(root: string, file: string, error: unknown): Problem[] {
   const { errors } = error as Partial<BuildFailure>;
   if (!errors) throw error;
   return errors.map(({ text, location }) => ({

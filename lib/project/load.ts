@@ -5,6 +5,7 @@ import { checkCanaries } from './check-canaries.js';
 import { checkReferences } from './check-references.js';
 import { configSchema } from './config.js';
 import { importFiles } from './import-files.js';
+import { loadScripts } from './load-scripts.js';
 import { check, fieldName, type Problem, reportProblems } from './problems.js';
 import { type Project, UsageError } from './project.js';
 
@@ -40,7 +41,8 @@ export async function loadProject(folder: string = process.cwd()): Promise<Proje
   const config = loaded.find(({ file }) => file === configFile);
   const loadedCanaries = loaded.filter((each) => each !== config);
   const parsed = config && check(configSchema, config.exported);
-  const { canaries, definitions, ...found } = checkCanaries(root, loadedCanaries);
+  const scripts = await loadScripts(root, loadedCanaries);
+  const { canaries, definitions, ...found } = checkCanaries(root, loadedCanaries, scripts.compiled);
 
   const problems: Problem[] = [
     ...imported.flatMap((each) => ('problems' in each ? each.problems : [])),
@@ -59,6 +61,7 @@ export async function loadProject(folder: string = process.cwd()): Promise<Proje
       unreadFiles: canaryFiles.length - loadedCanaries.length,
     }),
     ...found.problems,
+    ...scripts.problems,
   ];
   if (canaryFiles.length === 0) {
     problems.push({

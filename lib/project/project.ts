@@ -1,3 +1,4 @@
+import type { CompiledScript } from '../cloudwatch-synthetics/compiled.js';
 import type { CanaryDefinition } from '../journey/canary.js';
 import { toMs } from '../journey/duration.js';
 import { type CanaryPlan, longestAttemptMs } from '../journey/plan.js';
@@ -8,6 +9,8 @@ export interface ProjectCanary extends CanaryPlan {
   file: string;
   /** As it was written, for an environment to change. */
   definition: CanaryDefinition;
+  /** Its Synthetics script, for its function's bundle. */
+  compiled?: CompiledScript;
 }
 
 /** A config and its canaries, loaded and checked. */

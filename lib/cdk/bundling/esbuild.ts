@@ -1,6 +1,7 @@
 import { isBuiltin } from 'node:module';
 import { basename } from 'node:path';
 import { type BuildOptions, buildSync } from 'esbuild';
+import { withoutMachinePaths } from '../../project/esbuild-options.js';
 
 /** Bundled CommonJS packages still call `require` for Node's own modules. */
 const REQUIRE = `import { createRequire as __pitbirdRequire } from 'node:module'; const require = __pitbirdRequire(import.meta.url);`;
@@ -32,17 +33,9 @@ export function buildForLambda(root: string, options: BuildOptions): Output[] {
     metafile: true,
   });
 
-  // esbuild names each module by its path, which for a linked or hoisted package leads through this machine.
-  const outside = new Set(
-    Object.keys(metafile.inputs).flatMap((path) => /^\.\.\/.*?(?=node_modules\/)/.exec(path) ?? []),
-  );
-  const prefixes = [...outside]
-    .sort((a, b) => b.length - a.length)
-    .flatMap((path) => [path, encodeURI(path)]);
-
   return outputFiles.map(({ path, text }) => ({
     name: basename(path),
-    text: prefixes.reduce((all, prefix) => all.replaceAll(`${prefix}node_modules/`, 'node_modules/'), text),
+    text: withoutMachinePaths(text, metafile),
     sources: Object.keys(metafile.outputs[basename(path)]?.inputs ?? {}),
     needs: (metafile.outputs[basename(path)]?.imports ?? [])
       .filter((entry) => entry.external && entry.kind === 'import-statement' && !isBuiltin(entry.path))

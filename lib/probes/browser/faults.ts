@@ -33,8 +33,11 @@ export class Faults {
   #site: Fault | undefined;
   #fatal: MonitorError | undefined;
 
+  /** A Synthetics script judges the site for itself, and may mean to visit a 404. */
+  constructor(private readonly judgesSite = true) {}
+
   add(fault: Fault): void {
-    this.#site ??= fault;
+    if (this.judgesSite || fault instanceof MonitorError) this.#site ??= fault;
   }
 
   /** The browser is gone, so every later step fails too. */

@@ -26,7 +26,7 @@ async function maskSecrets({ scope, page }: Tab): Promise<number> {
 }
 
 /** A pending navigation or an endless script would keep the page from answering. */
-async function wake({ session, navigation }: Tab): Promise<void> {
+export async function wake({ session, navigation }: Tab): Promise<void> {
   if (navigation.isLeaving) session.send('Page.stopLoading').catch(ignore);
   await withTimeout('The page', ANSWER_MS, () => session.send('Runtime.evaluate', { expression: '0' })).catch(
     () => void session.send('Runtime.terminateExecution').catch(ignore),
@@ -35,7 +35,6 @@ async function wake({ session, navigation }: Tab): Promise<void> {
 
 /** Rejects rather than give a picture that was not checked for secrets. */
 export async function maskedScreenshot(tab: Tab): Promise<Uint8Array> {
-  await wake(tab);
   try {
     return await withTimeout('The page', SCREENSHOT_MS, async (signal) => {
       await maskSecrets(tab);
@@ -47,6 +46,7 @@ export async function maskedScreenshot(tab: Tab): Promise<Uint8Array> {
       throw new Error('The page kept redrawing a secret');
     });
   } finally {
-    for (const frame of tab.page.frames()) ask(frame, 'unmask').catch(ignore);
+    const unmasking = tab.page.frames().map((frame) => ask(frame, 'unmask').catch(ignore));
+    await withTimeout('The page', ANSWER_MS, () => Promise.all(unmasking)).catch(ignore);
   }
 }

@@ -10,7 +10,7 @@ import { Faults } from './faults.js';
 import { Marker } from './marker.js';
 import { Navigation } from './navigation.js';
 import { proxyOptions } from './proxy.js';
-import { maskedScreenshot } from './screenshot.js';
+import { maskedScreenshot, wake } from './screenshot.js';
 import { ignore } from './targets.js';
 import { Traffic } from './traffic.js';
 import type { BrowserTools } from './types.js';
@@ -31,7 +31,7 @@ const DIED = 'The browser stopped during the run: check that it has enough memor
 export async function openBrowserSession(scope: RunScope): Promise<Session<BrowserTools>> {
   const options = { ...proxyOptions(), downloadBehavior: { policy: 'deny' as const } };
   const warm = await warmBrowser();
-  const faults = new Faults();
+  const faults = new Faults(!scope.canary.script);
   const traffic = new Traffic(scope, faults);
   const marker = new Marker(scope, traffic);
   const navigation = new Navigation();
@@ -106,7 +106,7 @@ export async function openBrowserSession(scope: RunScope): Promise<Session<Brows
       // A page that floods the console holds up the answer, and that is the site's fault.
       if (!(await isAnswering(warm, healthMs)) && log.count === logged) faults.addFatal(DIED);
       faults.throwIfAny();
-      while (traffic.awaitsVerdict && hasTime()) await sleep(5);
+      while (!scope.canary.script && traffic.awaitsVerdict && hasTime()) await sleep(5);
       faults.throwIfAny();
       // The runner also asks, with another scope, why a step failed. A budget must not hide the real reason.
       if (!scope.canary.budgets || step !== running || hasFailed) return;
@@ -117,6 +117,7 @@ export async function openBrowserSession(scope: RunScope): Promise<Session<Brows
     async capture() {
       hasFailed = true;
       traffic.flush();
+      await wake(tab);
       const screenshot = await maskedScreenshot(tab).catch(
         (error: unknown) => void log.add('pitbird', `There is no screenshot. ${messageOf(error)}`),
       );
@@ -124,6 +125,8 @@ export async function openBrowserSession(scope: RunScope): Promise<Session<Brows
       faults.clear();
       return { screenshot, console: log.lines(scope.redactor) };
     },
+
+    screenshot: () => maskedScreenshot(tab),
 
     async measure() {
       // With budgets, the last step has waited already.

@@ -10,11 +10,14 @@ export interface Timing {
   samples: number;
   stepsMs: number;
   recordBytes: number;
+  /** A script's steps are known only from its runs. */
+  scriptSteps?: string[];
 }
 
 const ENOUGH_RUNS = 20;
 /** Widened only if need be, since a busy canary has 43,200 runs a month. */
 const WINDOWS = (['1h', '1d', '30d'] as const).map(toMs);
+const ASSUMED_SCRIPT_STEPS = 5;
 const ASSUMED_STEP_MS = { api: 200, browser: 1000 };
 
 /** Lambda gives a function one whole processor at this memory, and a share of one below it. */
@@ -35,7 +38,8 @@ export function overheadMs(kind: CanaryPlan['kind'], memoryMb: number): number {
 export async function timingOf(canary: CanaryPlan, stores: Pick<RunStore, 'runsSince'>[]): Promise<Timing> {
   const names = stepNames(canary);
   const isTypical = ({ status, steps }: Run): boolean =>
-    status !== 'error' && steps.map(({ name }) => name).join('\n') === names.join('\n');
+    status !== 'error' &&
+    (canary.script !== undefined || steps.map(({ name }) => name).join('\n') === names.join('\n'));
   let runs: Run[] = [];
   for (const windowMs of WINDOWS) {
     const found = await Promise.all(
@@ -48,13 +52,22 @@ export async function timingOf(canary: CanaryPlan, stores: Pick<RunStore, 'runsS
   if (!runs.some(({ status }) => status === 'passed'))
     return {
       samples: 0,
-      stepsMs: names.length * ASSUMED_STEP_MS[canary.kind],
+      stepsMs: (names.length || ASSUMED_SCRIPT_STEPS) * ASSUMED_STEP_MS[canary.kind],
       recordBytes: 400 + 100 * names.length,
     };
 
   const mean = (of: (run: Run) => number): number => Math.round(sum(runs.map(of)) / runs.length);
   return {
     samples: runs.length,
+    ...(canary.script !== undefined && {
+      scriptSteps: [
+        ...new Set(
+          runs.flatMap(({ steps }) =>
+            steps.filter(({ unmetered }) => unmetered?.length !== 2).map(({ name }) => name),
+          ),
+        ),
+      ],
+    }),
     stepsMs: mean((run) => sum([run, ...(run.earlierAttempts ?? [])].map(({ durationMs }) => durationMs))),
     recordBytes: mean((run) => Buffer.byteLength(JSON.stringify(run))),
   };

@@ -76,15 +76,15 @@ export function runLines(placed: Placed): Line[] {
     ...functionLines(placed.function, environment, { scheduled, invocations, billedMs, printedBytes }),
     // One batch is sent each minute, and each run is received and deleted.
     line('SQS', queued && scheduled + 2 * queued, 'requests', PRICES.queueRequest),
-    ...metricLines(placed, runs),
+    ...metricLines(placed, runs, timing.scriptSteps),
     ...storageLines(placed, runs),
     ...secretLines(placed, runs),
   ];
 }
 
-function metricLines({ canary, environment, region, rated }: Placed, runs: number): Line[] {
+function metricLines({ canary, environment, region, rated }: Placed, runs: number, steps?: string[]): Line[] {
   const heartbeats = canary.cron ? rated : 0;
-  const copies = seriesOf(canary, environment, region).flatMap((datum) =>
+  const copies = seriesOf(canary, environment, region, steps).flatMap((datum) =>
     destinations(datum, canary, environment, region).map((to) => ({
       to,
       beats: datum.metric === METRICS.reporting,

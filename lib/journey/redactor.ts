@@ -5,6 +5,9 @@ const HIDDEN = '[redacted]';
 /** Shorter credentials seen in headers, such as a cookie `cart=1`, would blank out ordinary text. */
 const MIN_LEARNED_LENGTH = 8;
 
+/** A synthetic transaction's signature. Each request has its own, so they are known by their shape. */
+const SIGNATURE = /v1\.\d{1,12}\.[0-9a-f]{32}\.[0-9a-f]{64}/g;
+
 const CREDENTIAL_HEADER = /authorization|cookie|api[-_]?key|token|secret|signature|password/i;
 
 /** Whether a header's value must stay out of evidence, and away from other origins. */
@@ -111,6 +114,7 @@ export class Redactor {
   redact(text: string): string {
     // Spans are found in the original text, so that one secret inside another leaves nothing behind.
     const spans = this.#parameterSpans(text);
+    for (const { index, 0: found } of text.matchAll(SIGNATURE)) spans.push([index, index + found.length]);
     const lowerCase = text.toLowerCase();
     for (const [value, forms = formsOf(value)] of this.#values) {
       this.#values.set(value, forms);

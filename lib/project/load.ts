@@ -12,9 +12,14 @@ import { type Project, UsageError } from './project.js';
 const CONFIG_NAMES = ['ts', 'mts', 'js', 'mjs'].map((extension) => `pitbird.config.${extension}`);
 const CANARY_FILES = 'canaries/**/*.canary.{ts,mts,js,mjs}';
 
+/** A CDK project's `tsc` leaves x.js beside x.ts, and that is no second canary or config. */
+const isCompiled = (file: string): boolean => /\.m?js$/.test(file) && existsSync(file.replace(/js$/, 'ts'));
+
 function findConfig(start: string): string {
   for (let folder = start; ; folder = dirname(folder)) {
-    const [file, rival] = CONFIG_NAMES.map((name) => join(folder, name)).filter((path) => existsSync(path));
+    const [file, rival] = CONFIG_NAMES.map((name) => join(folder, name)).filter(
+      (path) => existsSync(path) && !isCompiled(path),
+    );
     if (rival) throw new UsageError(`There are two configs, ${file} and ${rival}. Remove one.`);
     if (file) return file;
     if (folder === dirname(folder)) {
@@ -34,7 +39,8 @@ export async function loadProject(folder: string = process.cwd()): Promise<Proje
   const root = dirname(configFile);
   const canaryFiles = (await glob(CANARY_FILES, { cwd: root, ignore: ['**/node_modules/**'] }))
     .sort()
-    .map((file) => join(root, file));
+    .map((file) => join(root, file))
+    .filter((file) => !isCompiled(file));
 
   const imported = await importFiles(root, [configFile, ...canaryFiles]);
   const loaded = imported.filter((each) => 'exported' in each);

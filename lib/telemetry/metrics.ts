@@ -1,5 +1,5 @@
 import type { CanaryPlan } from '../journey/plan.js';
-import { type Arm, firstAttempt, type Run } from '../journey/result.js';
+import { type Arm, firstAttempt, type Run, type StepResult } from '../journey/result.js';
 import type { Environment } from '../project/config.js';
 
 export interface MetricDefinition {
@@ -66,13 +66,18 @@ export function dataOf(run: Run, canary: CanaryPlan): Datum[] {
 
   const percent = (status: string): number => (status === 'passed' ? 100 : 0);
   const measured = first.steps.filter(({ status }) => status === 'passed' || status === 'failed');
-  const data: Datum[] = [
-    { ...first, series: whole },
-    ...measured.map((step) => ({ ...step, series: { ...whole, step: step.name } })),
-  ].flatMap(({ series, status, durationMs = 0 }) => [
-    { metric: METRICS.success, series, value: percent(status) },
-    { metric: METRICS.duration, series, value: durationMs },
-  ]);
+  const measure = (
+    series: Series,
+    { status, durationMs = 0, unmetered }: Pick<StepResult, 'status' | 'durationMs' | 'unmetered'>,
+  ): Datum[] =>
+    [
+      { metric: METRICS.success, series, value: percent(status) },
+      { metric: METRICS.duration, series, value: durationMs },
+    ].filter(({ metric }) => !unmetered?.includes(metric.name));
+  const data = [
+    ...measure(whole, first),
+    ...measured.flatMap((step) => measure({ ...whole, step: step.name }, step)),
+  ];
   if (retries(canary))
     data.push({ metric: METRICS.successWithRetries, series: whole, value: percent(run.status) });
   if (run.attempts > 1) data.push({ metric: METRICS.retries, series: whole, value: run.attempts - 1 });

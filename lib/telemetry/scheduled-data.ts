@@ -83,8 +83,13 @@ export const destinations = (
 ): string[] => (series.region ? judgingRegions(environment, canary) : [region]);
 
 /** What a passing run at the front door publishes from a region: one datum for each series. */
-export function seriesOf(canary: CanaryPlan, environment: Environment, region: string): Datum[] {
-  const steps = stepNames(canary).map((name) => ({ name, status: 'passed' as const }));
+export function seriesOf(
+  canary: CanaryPlan,
+  environment: Environment,
+  region: string,
+  names = stepNames(canary),
+): Datum[] {
+  const steps = names.map((name) => ({ name, status: 'passed' as const }));
   const identity = {
     formatVersion: 1,
     canary: canary.name,

@@ -2,6 +2,7 @@ import { gzipSync } from 'node:zlib';
 import { afterAll, beforeAll, expect, test, vi } from 'vitest';
 import { closeProbes } from '../../lib/probes/runtime.js';
 import { loadProject } from '../../lib/project/load.js';
+import { dataOf } from '../../lib/telemetry/metrics.js';
 import { runJourney } from '../support/journey.js';
 import { writeProject } from '../support/project.js';
 import { readBody, serve } from '../support/server.js';
@@ -195,7 +196,8 @@ test('options shape the evidence, and one with no effect says so', async () => {
       { restrictedUrlParameters: ['pin'], stepSuccessMetric: false });`);
   expect(JSON.stringify(result)).not.toMatch(/zq7|zq8/);
   expect(result.evidence['requests.har']).toContain('?pin=[redacted]&page=2');
-  expect(result.run.steps[0].unmetered).toEqual(['SuccessPercent']);
+  const ofFirstStep = dataOf(result.run, {}).filter(({ series }) => series.step === result.run.steps[0].name);
+  expect(ofFirstStep.map(({ metric }) => metric.name)).toEqual(['Duration']);
   expect(warn.mock.calls.join()).toMatch(/includeResponseBody: true has no effect.*typo has no effect/);
   warn.mockRestore();
 });

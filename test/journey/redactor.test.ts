@@ -70,3 +70,9 @@ test('tokens in credential headers are learned, and short ones do not blank out 
     '[redacted] [redacted] 1 application/json',
   );
 });
+
+test('a signature that a site echoes is hidden', () => {
+  expect(new Redactor().redact(`got v1.1800000000.${'a'.repeat(32)}.${'0'.repeat(64)}!`)).toBe(
+    'got [redacted]!',
+  );
+});

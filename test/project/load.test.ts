@@ -29,6 +29,8 @@ test('loads each kind of file, with a BOM, CRLF, aliases and top-level await, fr
       "['b1', 'b2'].map((name) => apiCanary(name, { every: '1m' }).step('s', ok))",
     ),
     'canaries/c.canary.js': "module.exports = require('pitbird').browserCanary('c').step('s', () => {});",
+    'pitbird.config.js': 'throw new Error("left by tsc");',
+    'canaries/a.canary.js': 'throw new Error("left by tsc");',
     'canaries/helper.ts': 'throw new Error("not a canary");',
   });
   const project = await loadProject(join(root, 'canaries'));

@@ -65,6 +65,11 @@ export async function demo(
     if (!signal.aborted) terminal.say('\nThe front door, after all three:');
     const isHealthy = !signal.aborted && (await showJourneys(stage, terminal));
 
+    const buyers = releases.reduce((sum, { shoppers, hit }) => sum + shoppers - hit, 0);
+    terminal.say(
+      `\nCards charged: ${site.charges}, for ${buyers} shoppers who bought. The canaries' signed orders get a stored response.`,
+    );
+
     const sources = [{ open: () => Promise.resolve(backend.store) }];
     const { report } = await writeReport({
       project,

@@ -2,7 +2,10 @@ import { once } from 'node:events';
 import { WebSocket } from 'ws';
 import { messageOf, MonitorError, StepFailure } from '../../journey/failure.js';
 import type { Exchange, RunScope } from '../../journey/probe.js';
+import { withoutSignature } from '../../journey/target.js';
+import { REFUSAL_HEADER, SIGNATURE_HEADER } from '../../synthetic/wire.js';
 import { Cookies } from '../http/cookies.js';
+import { refusalFault } from '../http/refusal.js';
 import { isHttp, takeBasicAuth } from '../http/request.js';
 import type { Call } from './call.js';
 import { DEFAULT_MAX_BYTES } from './options.js';
@@ -37,14 +40,15 @@ export async function shakeHands<T>(
   listen: (webSocket: WebSocket) => T,
 ): Promise<[WebSocket, T]> {
   const { url, headers } = requestFor(scope, address, options.headers);
-  scope.redactor.learn(headers);
+  const requestHeaders = withoutSignature(headers);
+  scope.redactor.learn(requestHeaders);
   const began = performance.now();
   const timings = { dnsMs: 0, connectMs: 0, tlsMs: 0, firstByteMs: 0, totalMs: 0 };
   const exchange: Exchange = {
     startedAt: Date.now(),
     method: 'GET',
     url: url.href,
-    requestHeaders: headers,
+    requestHeaders,
     timings,
   };
   call.onEnd(() => {
@@ -65,16 +69,19 @@ export async function shakeHands<T>(
   call.onEnd(() => webSocket.terminate());
   const listener = listen(webSocket);
 
+  let refusal: string | undefined;
   const answered = (status: number | undefined): void => {
     exchange.status = status;
     timings.firstByteMs = performance.now() - began;
   };
   webSocket.once('upgrade', ({ statusCode }) => answered(statusCode));
-  webSocket.once('unexpected-response', (_request, { statusCode }) => {
+  webSocket.once('unexpected-response', (_request, { statusCode, headers: answer }) => {
     answered(statusCode);
+    refusal = SIGNATURE_HEADER in headers ? answer[REFUSAL_HEADER]?.toString() : undefined;
     webSocket.terminate();
   });
   await once(webSocket, 'open').catch((error: unknown) => {
+    if (refusal) throw refusalFault(refusal);
     if (!exchange.status) throw error;
     if (exchange.status === 101)
       throw new StepFailure('connect', `answered with a bad handshake: ${messageOf(error)}`);

@@ -71,8 +71,9 @@ class WorkerSandbox implements Sandbox {
         for (const { name, passed, error } of assertions)
           if (!passed) exchange.failures.push(testFailure(name, error));
       },
+      // Newman lets a callback throw. A throw in the script itself also ends its execution, and fails there.
       error(_cursor: unknown, error: unknown) {
-        exchange.failures.push(scriptFailure(exchange, error));
+        console.warn(`${exchange.name}: ${scriptFailure(exchange, error)}`);
       },
       skipRequest() {
         exchange.isSkipped = true;

@@ -152,7 +152,8 @@ function toStep(item: Item, inherited: Inherited, folder: string, files: Map<str
       notes.push(`Its ${name} is left out. See docs/http.md for Pitbird's own.`);
   }
   const upload = (src: string): void => {
-    const file = src ? readUpload(folder, src) : 'none is chosen';
+    if (!src) return void notes.push('It uploads a file, but none is chosen.');
+    const file = readUpload(folder, src);
     if (typeof file === 'string') notes.push(`The file "${src}" is not sent: ${file}.`);
     else files.set(src, file);
   };

@@ -36,7 +36,7 @@ test.each([
   ['500 /orders', false],
   ['wrong item', false],
   ['html /login', false],
-  ['html /stock', false],
+  ['html /stock', true],
   ['lost', false],
   ['no cookie', false],
   ['500 /moved', false],

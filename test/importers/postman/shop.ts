@@ -6,13 +6,13 @@ import { tempFolder } from '../../support/project.js';
 
 export const VALUES = {
   password: `corr3ct "horse"/it's&$1`,
-  apiKey: 'key_9f8e7d6c5b4a',
+  apiKey: '9f8e7d6c5b4a_key',
   basic: 'b4sic-pass-phrase',
-  oauth: 'oauth-0123456789',
+  oauth: 'ya29.0123456789',
   header: 'hdr-5555-aaaa',
   body: 'b0dy\\"secret',
   script: 'scr1pt-only-value',
-  plainly: 'named-innocently-77',
+  plainly: 'xq77-named-innocently',
 };
 
 /** By the names that the importer gives them. */

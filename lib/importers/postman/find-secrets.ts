@@ -88,7 +88,13 @@ class Finder {
     ];
     for (const [index, shape] of shapes.entries()) {
       for (const [, name = '', value, number = ''] of text.matchAll(shape)) {
-        found(name, index === 0 ? unescapeJson(value ?? number) : (value ?? ''));
+        const written = value ?? number;
+        const meant = index === 0 ? unescapeJson(written) : written;
+        found(name, meant);
+        if (meant === written) continue;
+        // It may be written with unusual escapes, or hold JSON of its own.
+        found(name, written);
+        this.text(meant, from);
       }
     }
     for (const [, password = ''] of text.matchAll(/:\/\/[^\s/:@]*:([^\s/@]+)@/g)) found('password', password);

@@ -157,6 +157,10 @@ function toStep(item: Item, inherited: Inherited, folder: string, files: Map<str
     if (typeof file === 'string') notes.push(`The file "${src}" is not sent: ${file}.`);
     else files.set(src, file);
   };
+  const text = new sdk.Url(address).toString();
+  if (!text.trim()) notes.push('It has no URL, so it fails unless a script gives it one.');
+  if (!/^[A-Z][\w-]*$|\{\{/.test(wire.method))
+    notes.push(`Its method "${wire.method}" is not valid. Correct it.`);
   const hasBody = disableBodyPruning || !WITHOUT_BODY.has(wire.method);
   const [pathVariables, headers] = [variable?.filter(({ value }) => value), wire.header]
     .map(pairsOf)
@@ -165,7 +169,7 @@ function toStep(item: Item, inherited: Inherited, folder: string, files: Map<str
     name: item.name ?? '',
     id: item.id ?? undefined,
     method: wire.method,
-    url: new sdk.Url(address).toString(),
+    url: text,
     pathVariables,
     headers,
     auth: carryAuth(auth, notes),

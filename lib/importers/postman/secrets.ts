@@ -22,7 +22,7 @@ function patternFor(form: string): string {
   if (form.length >= DISTINCTIVE) return text;
   return form.length >= WORD
     ? `(?<![A-Za-z0-9])${text}(?![A-Za-z0-9])`
-    : `^${text}$|(?<=["=>:])${text}(?=["&<@]|$)`;
+    : `^${text}$|(?<=["=>:]|^\\w+ )${text}(?=["&<@]|$)`;
 }
 
 /** The secret values of one import, and the only way by which its text reaches the code or the terminal. */

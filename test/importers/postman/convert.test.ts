@@ -69,6 +69,8 @@ test.each([
   ],
   ['XML', { body: { mode: 'raw', raw: '<a><w:Password t="x">hunter2hunter2</w:Password></a>' } }],
   ['GraphQL', { body: { mode: 'graphql', graphql: { query: '{ login(password: "hunter2hunter2") }' } } }],
+  ['JSON with escapes', { body: { mode: 'raw', raw: '{"password": "hunter2\\u0068unter2"}' } }],
+  ['JSON within JSON', { body: { mode: 'raw', raw: JSON.stringify({ a: '{"token":"hunter2hunter2"}' }) } }],
   ['a user name alone', { auth: { type: 'basic', basic: { username: 'hunter2hunter2' } } }],
   ['AWS keys', { auth: { type: 'awsv4', awsv4: { secretKey: 'hunter2hunter2' } } }],
   ['a call in a script', {}, 'pm.environment.set("token", "hunter2\\x68unter2"); // hunter2hunter2'],
@@ -83,6 +85,11 @@ test.each([
   const converted = convert(save(collectionOf([one])));
   expect(converted.steps).toEqual(['uses [secret]']);
   expect(JSON.stringify(converted)).not.toContain('unter2');
+});
+
+test('keeps out a very short secret', () => {
+  const one = item('a', 'GET', 'https://shop.test', { header: fields({ Authorization: 'Bearer zq' }) });
+  expect(convert(save(collectionOf([one]))).source).not.toContain('zq');
 });
 
 test("a secret does not take the name of one of the project's", () => {
@@ -102,6 +109,8 @@ test('lists by request, and in the code, what is not carried over', () => {
     item('upload', 'PUT', url, { body: { mode: 'file', file: { src: 'link' } } }),
     item('unset', 'GET', `${url}/{{nothing}}/{{$guid}}`),
     item('unticked', 'GET', `${url}/{{a}}`),
+    item('no URL', 'GET', ''),
+    item('method', 'GET.', url),
     item('fine', 'GET', url),
   ];
   const environment = save({ values: [{ key: 'a', value: 'off', enabled: false }] });

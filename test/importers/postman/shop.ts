@@ -186,7 +186,17 @@ const FLOW = [
     on('test', 'throw new Error("ran");'),
   ),
   item('Untested', 'GET', '{{base}}/teapot'),
-  item('Followed', 'GET', '{{base}}/moved'),
+  item(
+    'Followed',
+    'GET',
+    '{{base}}/moved',
+    {},
+    on(
+      'test',
+      'if (!pm.globals.has("back")) postman.setNextRequest("Untested");',
+      'pm.globals.set("back", true);',
+    ),
+  ),
   {
     ...item(
       'Stayed',

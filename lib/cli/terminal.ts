@@ -42,6 +42,7 @@ export function openTerminal(isJson: () => boolean): Terminal {
   return {
     say(line = '') {
       clear();
+      loggedAt = Date.now();
       if (!isJson()) print(`${line}\n`);
     },
     progress(line) {

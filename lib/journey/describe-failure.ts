@@ -11,6 +11,8 @@ function classify(error: unknown): { kind: Failure['kind'] } & Comparison {
   if (error instanceof MonitorError) return { kind: 'monitor' };
   if (error instanceof StepFailure) return { kind: error.kind, ...error.comparison };
   const { name, expected, actual } = Object(error) as Record<string, unknown>;
+  // Code that is bundled with a user's file has no access to the class.
+  if (name === 'MonitorError') return { kind: 'monitor' };
   if (name === 'TimeoutError') return { kind: 'timeout' };
   if (name === 'ZodError') return { kind: 'assertion' };
   if (name !== 'AssertionError') return { kind: 'script' };

@@ -21,6 +21,10 @@ function functionName({ project, name }: Deployment, ...parts: string[]): string
 export const canaryFunctionName = (environment: Deployment, canary: string): string =>
   functionName(environment, 'canary', canary);
 
+/** Matches the function of every canary of an environment. */
+export const canaryFunctionPattern = (environment: Deployment): string =>
+  `${functionName(environment, 'canary', '').slice(0, -9)}*`;
+
 export const abortFunctionName = (environment: Deployment): string => functionName(environment, 'abort');
 
 /** CodeDeploy's limited managed role may call only functions whose names begin like this. */

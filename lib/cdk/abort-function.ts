@@ -2,25 +2,28 @@ import { Duration, Stack } from 'aws-cdk-lib';
 import { PolicyStatement } from 'aws-cdk-lib/aws-iam';
 import { CfnPermission, type Function as LambdaFunction } from 'aws-cdk-lib/aws-lambda';
 import { Construct, type IDependable } from 'constructs';
-import { abortFunctionName, alarmPrefix } from '../aws/names.js';
+import { abortFunctionName, alarmPrefix, canaryFunctionName, canaryFunctionPattern } from '../aws/names.js';
 import { VARIABLES } from '../handlers/settings.js';
 import { toMs } from '../journey/duration.js';
+import type { CanaryPlan } from '../journey/plan.js';
 import { summarize } from '../project/project.js';
 import { kindOf } from '../routers/index.js';
 import { type AlarmTarget, createAlarm, silence } from './alarm.js';
 import { abortBundle } from './bundling/bundles.js';
-import type { CanaryFunction } from './canary-function.js';
 import { createFunction, MAX_TIMEOUT_MS } from './function.js';
 import { abortAlarmName } from './names.js';
 import { routersOf } from './rollouts.js';
 import { rate } from './schedules.js';
 import { secretAccess } from './secret-access.js';
-import { alarmArn, itemAccess, type Shared } from './shared.js';
+import { alarmArn, invokeAccess, itemAccess, runAccess, type Shared } from './shared.js';
+
+/** Beyond this, naming each would fill the role's policy. */
+const MAX_NAMED_CANARIES = 20;
 
 interface Props {
   shared: Shared;
   /** The canaries that the environment's rollouts name. */
-  judges: CanaryFunction[];
+  judges: CanaryPlan[];
   /** Given where a custom router's functions must be bundled. */
   configFile?: string;
 }
@@ -34,7 +37,11 @@ export class AbortFunction extends Construct {
     super(scope, id);
     const { environment, table, topic } = shared;
     const ownAlarms = alarmArn(this, `${alarmPrefix(environment)}*`);
-    const canaries = judges.map(({ canary }) => summarize(canary));
+    const canaries = judges.map(summarize);
+    const areFew = judges.length <= MAX_NAMED_CANARIES;
+    const functions = areFew
+      ? judges.map(({ name }) => canaryFunctionName(environment, name))
+      : [canaryFunctionPattern(environment)];
     const runKeys = canaries.map(({ name }) => `run#${name}`);
     const rolloutKeys = Object.keys(environment.rollouts).map((name) => `rollout#${name}`);
 
@@ -54,11 +61,12 @@ export class AbortFunction extends Construct {
       variables: { [VARIABLES.topic]: topic.topicArn },
       statements: [
         ...secretAccess(Stack.of(this), secrets),
-        itemAccess(table, ['Query'], runKeys),
+        areFew ? itemAccess(table, ['Query'], runKeys) : runAccess(table),
+        invokeAccess(this, ...functions),
         itemAccess(table, ['GetItem', 'PutItem', 'Query'], rolloutKeys),
         ...[
           { actions: ['cloudwatch:DescribeAlarms'], resources: [ownAlarms] },
-          { actions: ['lambda:InvokeFunction'], resources: judges.map((each) => each.function.functionArn) },
+
           { actions: ['sns:Publish'], resources: [topic.topicArn] },
           ...routersOf(environment).flatMap((router) => kindOf(router).permissions(router, Stack.of(this))),
         ].map((permission) => new PolicyStatement(permission)),

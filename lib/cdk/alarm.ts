@@ -20,7 +20,7 @@ export interface AlarmTarget {
 /** An environment's topic, and the alarms that notify it. */
 export interface Pager {
   topic: ITopic;
-  alarms: (PagingAlarm & { arn: string })[];
+  alarms: PagingAlarm[];
 }
 
 type Page = Omit<PagingAlarm, 'name'> & { pager: Pager };
@@ -34,7 +34,7 @@ function connect(alarm: CfnAlarm | CfnCompositeAlarm, page?: Page, target?: Alar
   if (!page) return;
   const { pager, ...subject } = page;
   alarm.node.addDependency(pager.topic);
-  pager.alarms.push({ ...subject, name: alarm.alarmName ?? '', arn: alarm.attrArn });
+  pager.alarms.push({ ...subject, name: alarm.alarmName ?? '' });
 }
 
 export function createAlarm(

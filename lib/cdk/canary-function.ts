@@ -1,7 +1,7 @@
-import { Duration, Stack } from 'aws-cdk-lib';
+import { CfnResource, Duration, Stack } from 'aws-cdk-lib';
 import { PolicyStatement } from 'aws-cdk-lib/aws-iam';
 import type { Function as LambdaFunction } from 'aws-cdk-lib/aws-lambda';
-import { Construct, type IDependable } from 'constructs';
+import { Construct } from 'constructs';
 import { abortFunctionName, canaryFunctionName } from '../aws/names.js';
 import { VARIABLES } from '../handlers/settings.js';
 import { toMs } from '../journey/duration.js';
@@ -14,7 +14,9 @@ import { isSubMinute } from '../schedule/cadence.js';
 import { windowsOf } from '../schedule/maintenance.js';
 import { telemetryNeeds } from '../telemetry/config.js';
 import { namespaceOf } from '../telemetry/metrics.js';
+import type { AlarmTarget } from './alarm.js';
 import { canaryBundle } from './bundling/bundles.js';
+import { CanaryAlarms } from './canary-alarms.js';
 import { createTickQueue, createTriggers } from './canary-triggers.js';
 import type { Layer } from './chromium-layer.js';
 import { createFunction } from './function.js';
@@ -59,15 +61,15 @@ interface Props {
   canary: ProjectCanary;
   control?: CanaryPlan;
   layer?: Layer;
+  /** Given for a canary that judges a rollout. */
+  abort?: AlarmTarget;
 }
 
-/** One canary's function and schedule. */
+/** One canary's function, schedule and alarms. */
 export class CanaryFunction extends Construct {
-  readonly canary: ProjectCanary;
   readonly function: LambdaFunction;
-  readonly triggers: IDependable;
 
-  constructor(scope: Construct, id: string, { shared, canary, control, layer }: Props) {
+  constructor(scope: Construct, id: string, { shared, canary, control, layer, abort }: Props) {
     super(scope, id);
     const { table, bucket } = shared;
     const environment = narrow(shared.environment, canary);
@@ -77,7 +79,6 @@ export class CanaryFunction extends Construct {
     const timeoutMs = timeNeededMs(environment, canary, control);
     const ticks = isSubMinute(canary) ? createTickQueue(this, timeoutMs) : undefined;
 
-    this.canary = canary;
     this.function = createFunction(this, shared, {
       functionName: canaryFunctionName(environment, canary.name),
       description: `Pitbird canary ${canary.name} for ${environment.project} (${environment.name})`,
@@ -116,6 +117,10 @@ export class CanaryFunction extends Construct {
         ),
       ],
     });
-    this.triggers = createTriggers(this, shared.schedules, canary, this.function, ticks?.queue);
+    const triggers = createTriggers(this, shared.schedules, canary, this.function, ticks?.queue);
+    new CanaryAlarms(this, 'Alarms', { shared, canary, triggers, abort });
+    for (const resource of this.node.findAll().filter((child) => CfnResource.isCfnResource(child))) {
+      resource.addMetadata('pitbird:canary', canary.name);
+    }
   }
 }

@@ -11,6 +11,7 @@ import { LogGroup } from 'aws-cdk-lib/aws-logs';
 import type { Construct } from 'constructs';
 import { VARIABLES } from '../handlers/settings.js';
 import { toMs } from '../journey/duration.js';
+import { UsageError } from '../project/project.js';
 import { type Bundle, checkSize, codeOf, sizeOf } from './bundling/asset.js';
 import type { Layer } from './chromium-layer.js';
 import type { Shared } from './shared.js';
@@ -32,6 +33,21 @@ interface Props extends Pick<
   inVpc?: boolean;
 }
 
+const MAX_POLICY_CHARACTERS = 10_240;
+
+/** About the length of an ARN that is known only at deployment. */
+const REFERENCE = 'x'.repeat(100);
+
+function checkPolicySize(name: string, policy: PolicyDocument): void {
+  const { length } = JSON.stringify(policy.toJSON())
+    .replace(/\$\{Token\[(?!AWS\.)[^\]]*\]\}/g, REFERENCE)
+    .replace(/\$\{Token\[[^\]]*\]\}/g, 'x'.repeat(12));
+  if (length <= MAX_POLICY_CHARACTERS) return;
+  throw new UsageError(
+    `The role of ${name} would need a policy of about ${length} characters, and IAM allows ${MAX_POLICY_CHARACTERS}. Give it fewer secrets, permissions or routers, or split the environment.`,
+  );
+}
+
 /** A function with a role and a log group of its own. */
 export function createFunction(scope: Construct, shared: Shared, props: Props): LambdaFunction {
   const { bundle, layer, timeoutMs, variables, statements, inVpc, ...options } = props;
@@ -48,10 +64,12 @@ export function createFunction(scope: Construct, shared: Shared, props: Props): 
     actions: ['logs:CreateLogStream', 'logs:PutLogEvents'],
     resources: [logGroup.logGroupArn],
   });
+  const policy = new PolicyDocument({ statements: [writeLogs, ...statements, ...(vpc ? vpcAccess() : [])] });
+  checkPolicySize(props.functionName, policy);
   const role = new Role(scope, 'Role', {
     assumedBy: new ServicePrincipal('lambda.amazonaws.com'),
     inlinePolicies: {
-      Pitbird: new PolicyDocument({ statements: [writeLogs, ...statements, ...(vpc ? vpcAccess() : [])] }),
+      Pitbird: policy,
     },
   });
 

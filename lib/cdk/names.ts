@@ -3,7 +3,7 @@ import { alarmPrefix } from '../aws/names.js';
 import type { Environment } from '../project/config.js';
 import { isHome } from '../schedule/regions.js';
 
-/** CloudFormation allows 128, and a region may follow. */
+/** CloudFormation allows 128, and a region and a part may follow. */
 const MAX_STACK_NAME = 96;
 const MAX_FUNCTION_NAME = 64;
 

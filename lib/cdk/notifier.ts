@@ -19,7 +19,7 @@ import { notifyBundle } from './bundling/bundles.js';
 import { createFunction } from './function.js';
 import { notifierAlarms, watchNotifier } from './notifier-alarms.js';
 import { secretAccess } from './secret-access.js';
-import { itemAccess, type Shared } from './shared.js';
+import { itemAccess, runAccess, type Shared } from './shared.js';
 
 const TIMEOUT_MS = 90_000;
 const MAX_FUNCTION_NAME = 64;
@@ -57,7 +57,6 @@ export class Notifier extends Construct {
       visibilityTimeout: Duration.millis(2 * TIMEOUT_MS),
       retentionPeriod: Duration.days(1),
     });
-    const runKeys = canaries.map(({ name }) => `run#${name}`);
 
     const functionName = notifyFunctionName(environment);
     const notify = createFunction(this, shared, {
@@ -66,21 +65,14 @@ export class Notifier extends Construct {
       bundle: notifyBundle({
         environment: { ...environment, vars: {}, tls: undefined },
         canaries: canaries.map(({ name, team, severity, runbook }) => ({ name, team, severity, runbook })),
-        // Field by field, since a CDK token among them would change the bundle with each synthesis.
-        alarms: [...alarms, ...notifierAlarms(environment)].map(({ name, kind, canary, step, region }) => ({
-          name,
-          kind,
-          canary,
-          step,
-          region,
-        })),
+        alarms: [...alarms, ...notifierAlarms(environment)],
       }),
       memorySize: 256,
       timeoutMs: TIMEOUT_MS,
       variables: { [VARIABLES.topic]: topic.topicArn, [QUEUE_VARIABLE]: queue.queueUrl },
       statements: [
         ...secretAccess(Stack.of(this), secrets),
-        ...(runKeys.length > 0 ? [itemAccess(table, ['Query'], runKeys)] : []),
+        runAccess(table),
         itemAccess(table, ['GetItem', 'PutItem'], [SENT_KEY]),
         ...[
           // CloudWatch shows a composite alarm only to those who may describe every alarm.

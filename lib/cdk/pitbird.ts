@@ -1,4 +1,4 @@
-import { Annotations, CfnOutput, CfnResource, Stack } from 'aws-cdk-lib';
+import { Annotations, CfnOutput, Stack } from 'aws-cdk-lib';
 import type { ITable } from 'aws-cdk-lib/aws-dynamodb';
 import type { Function as LambdaFunction } from 'aws-cdk-lib/aws-lambda';
 import type { IBucket } from 'aws-cdk-lib/aws-s3';
@@ -7,22 +7,22 @@ import type { ITopic } from 'aws-cdk-lib/aws-sns';
 import { Construct } from 'constructs';
 import type { Environment } from '../project/config.js';
 import { forEnvironment } from '../project/for-environment.js';
-import { pick, type Project, selectEnvironment } from '../project/project.js';
+import { pick, type Project, type ProjectCanary, selectEnvironment } from '../project/project.js';
 import { secretsNamedIn } from '../project/secret-names.js';
 import { rolloutsOf } from '../rollout/rollout.js';
 import { isHome } from '../schedule/regions.js';
 import { AbortFunction } from './abort-function.js';
 import { UserCode } from './bundling/user-code.js';
-import { CanaryAlarms } from './canary-alarms.js';
 import { CanaryFunction, controlOf } from './canary-function.js';
 import { checkDeployable } from './checks.js';
 import { chromiumLayer } from './chromium-layer.js';
-import { Dashboard } from './dashboard.js';
+import { createDashboards } from './dashboard.js';
 import { GateFunction } from './gate-function.js';
 import { HookFunction } from './hook-function.js';
 import { Notifier } from './notifier.js';
 import { hasCustomRouter } from './rollouts.js';
 import { Schedules } from './schedules.js';
+import { checkShardSize, createShards } from './shards.js';
 import { createBucket, createTable, createTopic, type Shared } from './shared.js';
 
 export interface PitbirdProps {
@@ -43,6 +43,17 @@ function awayFromHome(environment: Environment): Environment {
   return { ...environment, rollouts: {}, gateFunction: undefined, secrets: Object.fromEntries(secrets) };
 }
 
+function warnOfOwnLocations(scope: Construct, userCode: UserCode, canaries: ProjectCanary[]): void {
+  const ofScripts = canaries
+    .filter(({ compiled }) => /__dirname|__filename/.test(compiled?.code ?? ''))
+    .map(
+      ({ compiled }) =>
+        `${compiled?.path} or one of its imports uses its own location, but only what it requires is deployed. If it reads a file beside it, require that file instead.`,
+    );
+  for (const warning of [...userCode.warnings, ...ofScripts])
+    Annotations.of(scope).addWarningV2('pitbird:own-location', warning);
+}
+
 /** One environment's canaries, alarms, dashboard and abort function, for a stack of your own. */
 export class Pitbird extends Construct {
   /** Every alarm and abort is announced here. Subscribe your pager to it. */
@@ -55,7 +66,7 @@ export class Pitbird extends Construct {
   readonly abortFunction?: LambdaFunction;
   /** Absent unless the environment sets `gateFunction`. `url` ends in a slash. */
   readonly gate?: { function: LambdaFunction; url: string; token: ISecret };
-  readonly #functions: Record<string, LambdaFunction>;
+  readonly #functions: Record<string, LambdaFunction> = {};
 
   constructor(scope: Construct, id: string, props: PitbirdProps) {
     super(scope, id);
@@ -84,32 +95,9 @@ export class Pitbird extends Construct {
       userCode: new UserCode(project.root, files),
     };
 
-    for (const warning of shared.userCode.warnings) {
-      Annotations.of(this).addWarningV2('pitbird:own-location', warning);
-    }
+    warnOfOwnLocations(this, shared.userCode, local);
 
-    for (const { compiled } of local.filter((each) =>
-      /__dirname|__filename/.test(each.compiled?.code ?? ''),
-    )) {
-      Annotations.of(this).addWarningV2(
-        'pitbird:own-location',
-        `${compiled?.path} or one of its imports uses its own location, but only what it requires is deployed. If it reads a file beside it, require that file instead.`,
-      );
-    }
-
-    const chromium = local.some(({ kind }) => kind === 'browser') ? chromiumLayer(this) : undefined;
-    const canaries = local.map(
-      (canary) =>
-        new CanaryFunction(this, `Canary-${canary.name}`, {
-          shared,
-          canary,
-          control: controlOf(environment, local, canary),
-          layer: canary.kind === 'browser' ? chromium : undefined,
-        }),
-    );
-    this.#functions = Object.fromEntries(canaries.map((each) => [each.canary.name, each.function]));
-
-    const judges = canaries.filter(({ canary }) => rolloutsOf(environment, canary).length > 0);
+    const judges = local.filter((canary) => rolloutsOf(environment, canary).length > 0);
     const abort =
       judges.length > 0 ? new AbortFunction(this, 'Abort', { shared, judges, configFile }) : undefined;
     this.abortFunction = abort?.function;
@@ -121,18 +109,26 @@ export class Pitbird extends Construct {
       new HookFunction(this, `Hook-${rollout[0]}`, shared, rollout);
     }
 
-    for (const each of canaries) {
-      const { canary, triggers } = each;
-      new CanaryAlarms(each, 'Alarms', {
-        shared,
-        canary,
-        triggers,
-        abort: judges.includes(each) ? abort?.alarmTarget : undefined,
-      });
-      for (const resource of each.node.findAll().filter((child) => CfnResource.isCfnResource(child))) {
-        resource.addMetadata('pitbird:canary', canary.name);
+    const shards = createShards(this, environment, local);
+    for (const shard of shards) {
+      // A layer's ARN changes with each version, and an export that is in use cannot. So each stack has its own.
+      const chromium = shard.canaries.some(({ kind }) => kind === 'browser')
+        ? chromiumLayer(shard.scope)
+        : undefined;
+      const own =
+        shard.scope === this ? shared : { ...shared, schedules: new Schedules(shard.scope, 'Schedules') };
+      for (const canary of shard.canaries) {
+        const created = new CanaryFunction(shard.scope, `Canary-${canary.name}`, {
+          shared: own,
+          canary,
+          control: controlOf(environment, local, canary),
+          layer: canary.kind === 'browser' ? chromium : undefined,
+          abort: judges.includes(canary) ? abort?.alarmTarget : undefined,
+        });
+        this.#functions[canary.name] = created.function;
       }
     }
+
     const { alarms } = shared.pager;
     if (environment.notifications && alarms.length > 0)
       new Notifier(this, 'Notifier', { shared, canaries: local, alarms });
@@ -143,12 +139,7 @@ export class Pitbird extends Construct {
       });
     }
     if (home) {
-      const dashboard = new Dashboard(this, 'Dashboard', {
-        environment,
-        canaries: local,
-        alarms: alarms.map(({ arn }) => arn),
-      });
-      new CfnOutput(this, 'DashboardUrl', { value: dashboard.url });
+      new CfnOutput(this, 'DashboardUrl', { value: createDashboards(this, environment, shards, alarms) });
     }
     if (gate) {
       new CfnOutput(this, 'GateUrl', { value: gate.url, description: 'For pitbird manifests --gate-url' });
@@ -157,6 +148,7 @@ export class Pitbird extends Construct {
         description: "The secret that holds the gate's token",
       });
     }
+    for (const shard of shards) checkShardSize(shard, environment);
   }
 
   /** The function that runs a canary, to grant it access or to add to its settings. */

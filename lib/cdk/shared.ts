@@ -32,17 +32,17 @@ export const alarmArn = (scope: Construct, name: string): string =>
   });
 
 /** By name, since a reference would make a cycle of two functions that call each other. */
-export const invokeAccess = (scope: Construct, functionName: string): PolicyStatement =>
+export const invokeAccess = (scope: Construct, ...functionNames: string[]): PolicyStatement =>
   new PolicyStatement({
     actions: ['lambda:InvokeFunction'],
-    resources: [
+    resources: functionNames.map((resourceName) =>
       Stack.of(scope).formatArn({
         service: 'lambda',
         resource: 'function',
-        resourceName: functionName,
+        resourceName,
         arnFormat: ArnFormat.COLON_RESOURCE_NAME,
       }),
-    ],
+    ),
   });
 
 export const createTable = (scope: Construct): ITable =>
@@ -60,6 +60,14 @@ export const itemAccess = (table: ITable, actions: string[], keys: string[]): Po
     actions: actions.map((action) => `dynamodb:${action}`),
     resources: [table.tableArn],
     conditions: { 'ForAllValues:StringEquals': { 'dynamodb:LeadingKeys': keys } },
+  });
+
+/** Allows reading the runs of every canary. A role's policies hold 10,240 characters, too few to name hundreds. */
+export const runAccess = (table: ITable): PolicyStatement =>
+  new PolicyStatement({
+    actions: ['dynamodb:Query'],
+    resources: [table.tableArn],
+    conditions: { 'ForAllValues:StringLike': { 'dynamodb:LeadingKeys': ['run#*'] } },
   });
 
 export function createBucket(scope: Construct, { retention }: Environment): IBucket {

@@ -143,7 +143,14 @@ export function openSandbox(): Promise<Sandbox> {
       host.initialize(
         { disabledAPIs: ['vault', 'datasets', 'execution.runRequest'] },
         { bootCode },
-        (error) => (error ? reject(error) : resolve(new WorkerSandbox(host))),
+        (error) =>
+          error
+            ? reject(
+                Object.assign(new Error(`Postman's sandbox did not start: ${error.message}`), {
+                  name: 'MonitorError',
+                }),
+              )
+            : resolve(new WorkerSandbox(host)),
       );
     });
   });

@@ -163,6 +163,8 @@ export const environmentSchema = z.strictObject({
   telemetry: telemetrySchema.optional(),
   /** Who hears of alarms and aborts, besides the topic's subscribers. */
   notifications: notificationsSchema.optional(),
+  /** How many stacks the canaries are spread over. A change moves them. Default: 1 up to 40 canaries, and then 16. */
+  stacks: z.int().min(1).max(100).optional(),
   retention: retentionSchema.prefault({}),
   /** Deploys the gate behind a function URL, for Argo Rollouts and Flagger. Off by default. */
   gateFunction: z

@@ -1,3 +1,4 @@
+import { messageOf } from '../journey/failure.js';
 import type { AbortResult } from './abort.js';
 import { FAIL_ALPHA, failsMore } from './gate/evidence.js';
 import { disqualify } from './gate/judge.js';
@@ -41,8 +42,9 @@ export async function onFailedRun(
   if (!hasPins(rollout)) return undefined;
   const standing = await reconcile(rollout);
   if (!standing.active || standing.record?.status === 'aborting') return undefined;
-  // If a gate or another burst holds the lease, the arms are being compared already.
-  return withLease(rollout, async () => {
+  let began = false;
+  const compare = async (): Promise<AbortResult | undefined> => {
+    began = true;
     const tally = await burst(rollout, canary, until);
     if (!tally) return undefined;
     const reason = `A scheduled run failed, and a burst of pairs confirms it. "${canary}" fails at "${worstStep(tally, 'candidateFailures')}": ${counts(tally)}.`;
@@ -52,5 +54,13 @@ export async function onFailedRun(
       { reason, runs: tally.candidateFailure ? [tally.candidateFailure] : [] },
       canary,
     );
+  };
+  // If a gate or another burst holds the lease, the arms are being compared already.
+  return withLease(rollout, compare).catch((error: unknown) => {
+    if (began) throw error;
+    rollout.warn(
+      `The lease of rollout "${rollout.name}" is out of reach, so the burst goes on without it: ${messageOf(error)}`,
+    );
+    return compare();
   });
 }

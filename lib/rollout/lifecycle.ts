@@ -49,6 +49,7 @@ async function look(rollout: Rollout, stored: Stored<RolloutRecord> | undefined)
   const record = stored?.value;
   if (stored) learnRoles(rollout, record);
   const router = rollout.router && (await readRouter(rollout.router, rollout.clock));
+  if (!stored && router?.share === 100) rollout.roles.mayHaveSwapped = true;
   // Once its deployment has ended, nothing keeps a release open.
   const isOpened = !record?.deployment && isHeldOpen(record, rollout.clock.now(), router?.share);
   const active = isOpened || (isUnderWay(rollout, router) && !awaitsController(rollout, { router, record }));

@@ -26,7 +26,11 @@ export const pinOf = ({ name, config, roles }: Rollout, arm: Arm): ProbeRequest[
 /** A backend stays the candidate until someone names another. A version is the candidate for one release. */
 export function learnRoles(rollout: Rollout, record: RolloutRecord | undefined): void {
   const lasts = namedArms(rollout.config) || record?.status === 'active' || record?.status === 'aborting';
-  rollout.roles = { candidate: lasts ? record?.candidate : undefined, isKnown: true };
+  rollout.roles = {
+    candidate: lasts ? record?.candidate : undefined,
+    isKnown: true,
+    mayHaveSwapped: record?.followsPromotion || record?.promoted,
+  };
 }
 
 /**
@@ -37,6 +41,6 @@ export function doubtAboutRoles(rollout: Rollout, record: RolloutRecord | undefi
   if (!namedArms(rollout.config) || (hasPins(rollout) && rollout.config.pinsFollow === 'backend'))
     return undefined;
   if (!rollout.roles.isKnown) return 'The record that says which backend is the candidate is out of reach.';
-  if (!record?.followsPromotion) return undefined;
+  if (!(record ? record.followsPromotion : rollout.roles.mayHaveSwapped)) return undefined;
   return `The candidate had all the traffic before this release, so the backends may have swapped roles. Say which is new: pitbird rollout start ${rollout.name} --candidate <backend>.`;
 }

@@ -26,7 +26,11 @@ export interface Rollout {
   /** As it is for the present `roles`. */
   readonly router?: Router;
   /** Which backend or version is the candidate, as last read from the record. */
-  roles: { candidate?: string; isKnown: boolean };
+  roles: {
+    candidate?: string;
+    isKnown: boolean;
+    /** For use while the record is out of reach. */ mayHaveSwapped?: boolean;
+  };
   store: RolloutStore;
   runsSince: RunStore['runsSince'];
   probe: Probe;

@@ -66,9 +66,9 @@ describe("the repository's templates", () => {
       'PitbirdTable4CA4F802',
       'PitbirdEvidence71D2BACF',
       'PitbirdTopic909EDD0D',
+      'PitbirdAbortLogs51E33330',
       'PitbirdCanarycheckoutLogs0D9B1D49',
       'PitbirdCanaryordersLogs3131DB5F',
-      'PitbirdAbortLogs51E33330',
     ]);
   });
 
@@ -169,7 +169,7 @@ describe('a canary', () => {
       'aws:SourceArn': { 'Fn::GetAtt': [prod.idsOf('Scheduler::ScheduleGroup')[0], 'Arn'] },
     });
     expect(prod.all('IAM::Policy')[0].PolicyDocument.Statement).toEqual([
-      { Effect: 'Allow', Action: 'lambda:InvokeFunction', Resource: [checkout, orders, abort].map(arnOf) },
+      { Effect: 'Allow', Action: 'lambda:InvokeFunction', Resource: [abort, checkout, orders].map(arnOf) },
     ]);
   });
 });
@@ -237,7 +237,7 @@ describe('the abort function', () => {
       Timeout: 900,
       Environment: { Variables: { PITBIRD_TOPIC: topic } },
     });
-    expect(prod.all('Scheduler::Schedule').at(-1).Target).toMatchObject({
+    expect(prod.all('Scheduler::Schedule')[0].Target).toMatchObject({
       Arn: arnOf(abort),
       Input: '{"trigger":"sweep"}',
     });

@@ -92,3 +92,17 @@ test('--candidate must name one backend', () => {
   const { config } = setUp().open();
   expect(() => chooseCandidate(config, 'targetgroup')).toThrow(`Choose from: ${BLUE}, ${GREEN}`);
 });
+
+test('a warm function keeps its doubt while the store is down', async () => {
+  const { open, setWeights, weights, simulated } = setUp({});
+  const rollout = open();
+  await reconcile(rollout);
+  rollout.store.read = () => Promise.reject(new Error('down'));
+  setWeights(0, 100);
+  await reconcile(rollout);
+  setWeights(10, 90);
+  expect([
+    (await onAlarm(rollout, { canary: 'orders', since: simulated.clock.now() })).outcome,
+    weights(),
+  ]).toEqual(['held', [10, 90]]);
+});

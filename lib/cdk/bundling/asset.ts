@@ -1,5 +1,5 @@
 import { createHash } from 'node:crypto';
-import { mkdirSync, writeFileSync } from 'node:fs';
+import { linkSync, mkdirSync, statSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { BundlingOutput, DockerImage } from 'aws-cdk-lib';
@@ -53,12 +53,20 @@ export function generatedCode(hash: string, write: (folder: string) => void): Co
   });
 }
 
+/** Hundreds of functions hold the same runtime, and a link to one copy of it costs neither time nor space. */
+function place({ path, contents, hash }: BundleFile, folder: string): void {
+  const [copy, target] = [join(dirname(folder), '.pitbird-files', hash), join(folder, path)];
+  for (const each of [copy, target]) mkdirSync(dirname(each), { recursive: true });
+  if (statSync(copy, { throwIfNoEntry: false })?.size !== contents.length) writeFileSync(copy, contents);
+  try {
+    linkSync(copy, target);
+  } catch {
+    // Not every file system has links.
+    writeFileSync(target, contents);
+  }
+}
+
 export function codeOf(bundle: Bundle): Code {
   const listing = bundle.map(({ path, hash }) => `${hash} ${path}`).sort();
-  return generatedCode(listing.join('\n'), (folder) => {
-    for (const { path, contents } of bundle) {
-      mkdirSync(dirname(join(folder, path)), { recursive: true });
-      writeFileSync(join(folder, path), contents);
-    }
-  });
+  return generatedCode(listing.join('\n'), (folder) => bundle.forEach((file) => place(file, folder)));
 }

@@ -11,6 +11,8 @@ export interface Output {
   text: string;
   /** The packages that it cannot load without, yet does not hold. */
   needs: string[];
+  /** Those, and the ones that it loads later or through `require`. */
+  packages: string[];
   /** The files that it was built from, relative to the root. */
   sources: string[];
 }
@@ -33,12 +35,15 @@ export function buildForLambda(root: string, options: BuildOptions): Output[] {
     metafile: true,
   });
 
-  return outputFiles.map(({ path, text }) => ({
-    name: basename(path),
-    text: withoutMachinePaths(text, metafile),
-    sources: Object.keys(metafile.outputs[basename(path)]?.inputs ?? {}),
-    needs: (metafile.outputs[basename(path)]?.imports ?? [])
-      .filter((entry) => entry.external && entry.kind === 'import-statement' && !isBuiltin(entry.path))
-      .map((entry) => entry.path),
-  }));
+  return outputFiles.map(({ path, text }) => {
+    const { inputs = {}, imports = [] } = metafile.outputs[basename(path)] ?? {};
+    const packages = imports.filter((entry) => entry.external && !isBuiltin(entry.path));
+    return {
+      name: basename(path),
+      text: withoutMachinePaths(text, metafile),
+      sources: Object.keys(inputs),
+      needs: packages.filter(({ kind }) => kind === 'import-statement').map((entry) => entry.path),
+      packages: packages.map((entry) => entry.path),
+    };
+  });
 }

@@ -32,7 +32,8 @@ const built = new Map<string, Bundle>();
 function build(kind: Kind, external: string[]): Bundle {
   const outputs = buildForLambda(LIB, {
     stdin: { contents: `export * from './index.js'; export * from '${HANDLERS[kind]}';`, resolveDir: LIB },
-    entryNames: 'index',
+    // Most canaries import zod, which Pitbird has loaded already.
+    entryPoints: [{ in: 'zod', out: 'zod' }],
     external,
     // What is imported on first use goes in files of its own, which a cold start need not read.
     splitting: true,
@@ -48,7 +49,12 @@ function build(kind: Kind, external: string[]): Bundle {
   }
   return [
     ...outputs.map(({ name, text }) => bundleFile(`${FOLDER}/${name}`, text)),
-    bundleFile(`${FOLDER}/package.json`, JSON.stringify({ name: 'pitbird', exports: './index.mjs' })),
+    bundleFile(`${FOLDER}/package.json`, JSON.stringify({ name: 'pitbird', exports: './stdin.mjs' })),
+    bundleFile('node_modules/zod/package.json', JSON.stringify({ name: 'zod', exports: './index.mjs' })),
+    bundleFile(
+      'node_modules/zod/index.mjs',
+      "export * from '../pitbird/zod.mjs';\nexport { default } from '../pitbird/zod.mjs';\n",
+    ),
   ];
 }
 

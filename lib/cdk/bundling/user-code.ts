@@ -1,4 +1,5 @@
 import { readFileSync, realpathSync } from 'node:fs';
+import { createRequire } from 'node:module';
 import { join, relative } from 'node:path';
 import { USER_CODE_OPTIONS } from '../../project/esbuild-options.js';
 import { UsageError } from '../../project/project.js';
@@ -10,21 +11,48 @@ export const USER_MODULE = 'user.mjs';
 const OWN_SCRIPT = /^(?!.*node_modules\/).*\.[cm]?[jt]s$/;
 const OWN_LOCATION = /import\.meta\.(url|dirname|filename)|__dirname|__filename/;
 
-function build(root: string, files: string[]): Map<string, Output> {
+interface Built {
+  code: Output;
+  map: Output;
+}
+
+function build(root: string, files: string[], packages: 'bundle' | 'external'): Map<string, Built> {
+  if (files.length === 0) return new Map();
   try {
     const outputs = buildForLambda(root, {
       ...USER_CODE_OPTIONS,
       entryPoints: files.map((file, index) => ({ in: file, out: String(index) })),
+      packages,
       external: ['pitbird', '@sparticuz/chromium'],
       sourcemap: 'external',
       sourcesContent: false,
     });
-    return new Map(outputs.map((output) => [output.name, output]));
+    const byName = new Map(outputs.map((output) => [output.name, output]));
+    return new Map(
+      files.map((file, index) => [
+        file,
+        { code: byName.get(`${index}.mjs`)!, map: byName.get(`${index}.mjs.map`)! },
+      ]),
+    );
   } catch (error) {
     if (!(error instanceof Error && 'errors' in error)) throw error;
     throw new UsageError(`The project cannot be bundled for Lambda. ${error.message}`);
   }
 }
+
+function zodVersionAt(location: string): string | undefined {
+  try {
+    return (createRequire(location)('zod/package.json') as { version: string }).version;
+  } catch {
+    return undefined;
+  }
+}
+
+/** The runtime supplies Pitbird, and zod where it is the same version. Bundling that for each of 500 files takes minutes. */
+const needsOnlyRuntime = (file: string, { code }: Built): boolean =>
+  code.packages.every(
+    (name) => name === 'pitbird' || (name === 'zod' && zodVersionAt(file) === zodVersionAt(import.meta.url)),
+  );
 
 /** A project's own files, each bundled by itself, but in one pass so that shared packages are parsed once. */
 export class UserCode {
@@ -35,12 +63,15 @@ export class UserCode {
   constructor(root: string, files: string[]) {
     const unique = [...new Set(files)];
     const realRoot = realpathSync(root);
-    const outputs = build(realRoot, unique);
+    const light = build(realRoot, unique, 'external');
+    const heavy = build(
+      realRoot,
+      [...light].filter(([file, built]) => !needsOnlyRuntime(file, built)).map(([file]) => file),
+      'bundle',
+    );
     const problems: string[] = [];
-    for (const [index, file] of unique.entries()) {
-      const [code, map] = [outputs.get(`${index}.mjs`), outputs.get(`${index}.mjs.map`)];
-      if (!code || !map) throw new Error(`esbuild gave no output for ${file}.`);
-      for (const name of new Set(code.needs.filter((each) => each !== 'pitbird'))) {
+    for (const [file, { code, map }] of new Map([...light, ...heavy])) {
+      for (const name of new Set(heavy.has(file) ? code.needs.filter((each) => each !== 'pitbird') : [])) {
         problems.push(`${relative(root, file)}: imports ${name}, which is not on Lambda: remove the import`);
       }
       this.#bundles.set(file, [
@@ -50,7 +81,7 @@ export class UserCode {
     }
     if (problems.length > 0) throw new UsageError(problems.join('\n'));
 
-    this.warnings = [...new Set([...outputs.values()].flatMap(({ sources }) => sources))]
+    this.warnings = [...new Set([...light.values()].flatMap(({ code }) => code.sources))]
       .filter(
         (file) => OWN_SCRIPT.test(file) && OWN_LOCATION.test(readFileSync(join(realRoot, file), 'utf8')),
       )

@@ -158,6 +158,12 @@ describe('the load', () => {
 });
 
 describe('fast abort', () => {
+  test('needs no store', async () => {
+    const { rollout, world } = setUp({ candidate: 'failed' });
+    rollout.store.read = () => Promise.reject(new Error('down'));
+    expect([(await onFailedRun(rollout, 'orders', Infinity)).outcome, world.share]).toEqual(['aborted', 0]);
+  });
+
   test.each([
     ['a broken candidate is aborted', { candidate: 'failed' }, 10, 0, 2 * 9],
     ['a flake is let be', {}, 10, 10, 2 * 3],

@@ -19,6 +19,7 @@ export async function deploy({ root, stacks, assets }) {
   const [outputs, generated] = [{}, []];
   const stage = {
     outputs,
+    exports: new Map(),
     generated,
     aws,
     clock: aws.clock,
@@ -32,7 +33,7 @@ export async function deploy({ root, stacks, assets }) {
     roles,
     layers,
   };
-  const regions = stacks.map(({ region }) => aws.region(region));
+  const regions = [...new Set(stacks.map(({ region }) => aws.region(region)))];
   let age = 0;
 
   async function close() {

@@ -1,7 +1,7 @@
 import { ACCOUNT } from '../aws/index.js';
 
 /** Gives a function that resolves a template's value. `resource(id)` gives `{ Ref, ...attributes }`. */
-export function resolver(region, resource) {
+export function resolver(region, resource, exported = () => '') {
   const pseudo = {
     'AWS::AccountId': ACCOUNT,
     'AWS::Partition': 'aws',
@@ -18,6 +18,7 @@ export function resolver(region, resource) {
   const functions = {
     Ref: (id) => attribute(id, 'Ref'),
     'Fn::GetAtt': ([id, name]) => attribute(id, name),
+    'Fn::ImportValue': exported,
     'Fn::Join': ([separator, parts]) => parts.join(separator),
     'Fn::Select': ([index, list]) => list[index],
     'Fn::Split': ([separator, text]) => text.split(separator),

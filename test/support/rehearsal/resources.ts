@@ -98,7 +98,14 @@ export async function createResources({ template: { Resources, Outputs = {} }, r
   const arn = (service, resource) => `arn:aws:${service}:${region}:${ACCOUNT}:${resource}`;
   const stage = { ...rehearsal, region, arn, services: rehearsal.aws.region(region) };
   const created = new Map();
-  const resolve = resolver(region, (id) => created.get(id));
+  const resolve = resolver(
+    region,
+    (id) => created.get(id),
+    (name) => {
+      if (!stage.exports.has(`${region} ${name}`)) throw new Error(`Nothing exports ${name}`);
+      return stage.exports.get(`${region} ${name}`);
+    },
+  );
 
   async function create(id, waiting = []) {
     if (created.has(id)) return;
@@ -111,6 +118,8 @@ export async function createResources({ template: { Resources, Outputs = {} }, r
   }
 
   for (const id of Object.keys(Resources)) await create(id);
-  for (const [id, { Value }] of Object.entries(Outputs))
-    stage.outputs[id.replace(/^Pitbird|[0-9A-F]{8}$/g, '')] = resolve(Value);
+  for (const [id, { Value, Export }] of Object.entries(Outputs)) {
+    if (Export) stage.exports.set(`${region} ${Export.Name}`, resolve(Value));
+    else stage.outputs[id.replace(/^Pitbird|[0-9A-F]{8}$/g, '')] ??= resolve(Value);
+  }
 }

@@ -39,10 +39,14 @@ export async function synthesize(files) {
   const read = (name) => JSON.parse(readFileSync(join(outdir, name), 'utf8'));
   const artifacts = Object.values(read('manifest.json').artifacts);
   const ofType = (type) => artifacts.filter((artifact) => artifact.type === type);
-  const stacks = ofType('aws:cloudformation:stack').map(({ environment, properties }) => ({
-    region: environment.split('/').at(-1),
-    template: read(properties.templateFile),
-  }));
+  // A stack that imports comes after the one that exports, which depends on nothing but its assets.
+  const stacks = ofType('aws:cloudformation:stack')
+    .toSorted((a, b) => Number(a.dependencies.length > 1) - Number(b.dependencies.length > 1))
+    .map(({ environment, properties }) => ({
+      region: environment.split('/').at(-1),
+      name: properties.stackName,
+      template: read(properties.templateFile),
+    }));
   // Folders, by the key that each would be uploaded to.
   const assets = Object.fromEntries(
     ofType('cdk:asset-manifest')

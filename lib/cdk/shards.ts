@@ -1,0 +1,56 @@
+import { createHash } from 'node:crypto';
+import { Annotations, CfnResource, Stack } from 'aws-cdk-lib';
+import type { Construct } from 'constructs';
+import type { Environment } from '../project/config.js';
+import { type ProjectCanary, UsageError } from '../project/project.js';
+
+const MAX_RESOURCES = 500;
+
+/** Beyond this many canaries, one stack has too little room for their alarms. */
+const ONE_STACK_CANARIES = 40;
+const WARNING_CANARIES = 30;
+const DEFAULT_STACKS = 16;
+
+export interface Shard {
+  /** Where its canaries' constructs go. */
+  scope: Construct;
+  /** Absent where the canaries share the environment's own stack. */
+  index?: number;
+  canaries: ProjectCanary[];
+}
+
+/** A canary's place follows from its name alone, so adding or removing another never moves it. */
+const indexOf = (name: string, count: number): number =>
+  createHash('sha256').update(name).digest().readUInt32BE() % count;
+
+/** Every stack is made even when it has no canary, since `cdk deploy` would leave one that vanished running. */
+export function createShards(scope: Construct, environment: Environment, canaries: ProjectCanary[]): Shard[] {
+  const count = environment.stacks ?? (canaries.length > ONE_STACK_CANARIES ? DEFAULT_STACKS : 1);
+  if (environment.stacks === undefined && canaries.length > WARNING_CANARIES) {
+    Annotations.of(scope).addWarningV2(
+      'pitbird:stacks',
+      `With ${canaries.length} canaries, set environments.${environment.name}.stacks to ${DEFAULT_STACKS}. Left unset, it changes between 1 and ${DEFAULT_STACKS} as the count passes ${ONE_STACK_CANARIES}, and that moves every canary.`,
+    );
+  }
+  if (count === 1) return [{ scope, canaries }];
+  const parent = Stack.of(scope);
+  return Array.from({ length: count }, (_, index) => ({
+    index,
+    scope: new Stack(scope, `Canaries-${index}`, {
+      stackName: `${parent.stackName}-c${index}`,
+      description: `Pitbird canaries for ${environment.project} (${environment.name}), part ${index + 1} of ${count}`,
+      env: { account: parent.account, region: parent.region },
+      tags: parent.tags.tagValues(),
+    }),
+    canaries: canaries.filter(({ name }) => indexOf(name, count) === index),
+  }));
+}
+
+export function checkShardSize({ scope }: Shard, environment: Environment): void {
+  const stack = Stack.of(scope);
+  const count = stack.node.findAll().filter((each) => CfnResource.isCfnResource(each)).length;
+  if (count < MAX_RESOURCES) return;
+  throw new UsageError(
+    `The stack ${stack.stackName} would hold ${count} resources, and CloudFormation allows ${MAX_RESOURCES}. Spread the canaries over more stacks: raise environments.${environment.name}.stacks.`,
+  );
+}

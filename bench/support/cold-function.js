@@ -1,0 +1,24 @@
+import { join } from 'node:path';
+import { BENCH, node24 } from './paths.js';
+import { assertPassed } from './pitbird.js';
+import { outputOf } from './processes.js';
+import { foldersOf, functionOf } from './rehearsal.js';
+
+let lastDueAt = 0;
+
+/** A time that is due now, and that no earlier delivery has claimed. */
+export const dueTime = () => new Date((lastDueAt = Math.max(Date.now(), lastDueAt + 1))).toISOString();
+
+/** Starts a canary's bundle in a new process, and gives `{ loadMs, peakMib, runs }` once it has handled the events. */
+export async function coldFunction({ aws }, canary, events) {
+  const { code, layer } = foldersOf(canary);
+  const env = {
+    ...aws.lambda.find(functionOf(canary)).configuration.Environment.Variables,
+    ...aws.env,
+    ...(layer && { PITBIRD_CHROMIUM_LAYER: layer }),
+  };
+  const args = [join(BENCH, 'support/function-host.js'), JSON.stringify(events)];
+  const report = JSON.parse((await outputOf(node24(), args, { cwd: code, env })).split('\n').at(-1));
+  report.runs.forEach(assertPassed);
+  return report;
+}

@@ -5,7 +5,7 @@ import type { Axis, Counts } from './series.js';
 
 // Charts stretch to any width, so their labels are HTML, which does not.
 
-export const periodStart = ({ start, widthMs }: Axis, index: number): number => start + index * widthMs;
+const periodStart = ({ start, widthMs }: Axis, index: number): number => start + index * widthMs;
 
 export function tick(axis: Axis, index: number): string {
   const text = utc(periodStart(axis, index));

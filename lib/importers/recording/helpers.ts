@@ -1,5 +1,5 @@
 /** Functions that an imported canary carries with it, each written only if it is called. */
-export const HELPERS = {
+const HELPERS = {
   change: `/** The recording does not say what kind of field this is. Once you know, use ui.fill, ui.select or ui.check. */
 async function change(
   { ui, page, poll }: Pick<BrowserStepContext, 'ui' | 'page' | 'poll'>,

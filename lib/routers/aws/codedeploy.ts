@@ -18,8 +18,6 @@ const schema = z.strictObject({
   region: regionSchema,
 });
 
-export type CodeDeployConfig = z.output<typeof schema>;
-
 /** Rollbacks, scale-outs and catch-ups all install the good revision, so stopping one would do harm. */
 const isRelease = ({ creator, rollbackInfo }: DeploymentInfo): boolean =>
   !/rollback|autoscaling|autoupdate/i.test(creator ?? '') && !rollbackInfo?.rollbackTriggeringDeploymentId;

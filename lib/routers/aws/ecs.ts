@@ -22,8 +22,6 @@ const schema = z.strictObject({
   region: regionSchema,
 });
 
-export type EcsConfig = z.output<typeof schema>;
-
 export const ecs = defineRouter({
   schema,
   packages: ['@aws-sdk/client-ecs'],

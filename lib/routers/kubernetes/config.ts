@@ -1,7 +1,7 @@
 import { z } from 'zod';
 
 /** These go into a request's path, so nothing else may pass. */
-export const objectNameSchema = z.string().regex(/^[a-z0-9]([a-z0-9.-]{0,251}[a-z0-9])?$/, {
+const objectNameSchema = z.string().regex(/^[a-z0-9]([a-z0-9.-]{0,251}[a-z0-9])?$/, {
   error: (issue) =>
     `${JSON.stringify(issue.input)} is not a Kubernetes name: use lower-case letters, digits, "-" and "."`,
 });

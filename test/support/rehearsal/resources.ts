@@ -94,7 +94,10 @@ const RESOURCES = {
 };
 
 /** Does what CloudFormation would with one stack. A type that it does not know is an error. */
-export async function createResources({ template: { Resources, Outputs = {} }, region }, rehearsal) {
+export async function createResources(
+  { template: { Resources, Outputs = {} }, region, name: stackName = '' },
+  rehearsal,
+) {
   const arn = (service, resource) => `arn:aws:${service}:${region}:${ACCOUNT}:${resource}`;
   const stage = { ...rehearsal, region, arn, services: rehearsal.aws.region(region) };
   const created = new Map();
@@ -113,7 +116,8 @@ export async function createResources({ template: { Resources, Outputs = {} }, r
     const { Type, Properties = {} } = Resources[id];
     if (!RESOURCES[Type]) throw new Error(`The rehearsal does not know ${Type}`);
     for (const dependency of dependenciesOf(Resources[id])) await create(dependency, [...waiting, id]);
-    const name = `${id.toLowerCase().slice(-48)}-${region}`;
+    // Stacks that share a region use the same logical IDs, and CloudFormation keeps their names apart.
+    const name = `${id.toLowerCase().slice(-44)}${/-c\d+$/.exec(stackName)?.[0] ?? ''}-${region}`;
     created.set(id, (await RESOURCES[Type](resolve(Properties), stage, name)) ?? {});
   }
 

@@ -42,9 +42,9 @@ export async function synthesize(files) {
   // A stack that imports comes after the one that exports, which depends on nothing but its assets.
   const stacks = ofType('aws:cloudformation:stack')
     .toSorted((a, b) => Number(a.dependencies.length > 1) - Number(b.dependencies.length > 1))
-    .map(({ environment, properties }) => ({
+    .map(({ environment, properties, displayName }) => ({
       region: environment.split('/').at(-1),
-      name: properties.stackName,
+      name: properties.stackName ?? displayName,
       template: read(properties.templateFile),
     }));
   // Folders, by the key that each would be uploaded to.

@@ -13,6 +13,7 @@ import { deployedBackend } from './backend.js';
 import { type Handler, parseEvent } from './lambda.js';
 import { selfCheck } from './self-check.js';
 import type { RolloutSettings } from './settings.js';
+import { watchUnrecorded } from './watch-unrecorded.js';
 
 /** Kept back from running pairs, for the abort that they may call for. */
 const ABORT_MS = 180_000;
@@ -46,10 +47,14 @@ export function createAbortHandler(settings: RolloutSettings, config?: unknown):
     endsAt: number,
   ): Promise<AbortResult | undefined> {
     if ('trigger' in event) {
-      if (event.trigger === 'sweep') return sweep(rollout, () => readRedAlarms(rollout.config.canaries));
       const longestPairMs = 2 * Math.max(...rollout.canaries.map(({ longestAttemptMs }) => longestAttemptMs));
       // However long a pair may take, there is time to start one.
       const until = Math.max(endsAt - longestPairMs - ABORT_MS, Date.now() + MIN_WORK_MS);
+      if (event.trigger === 'sweep') {
+        const swept = await sweep(rollout, () => readRedAlarms(rollout.config.canaries));
+        if (swept.outcome !== 'unfounded') return swept;
+        return (await watchUnrecorded(rollout, environment, until)) ?? swept;
+      }
       if (event.trigger === 'gate')
         return event.rollout === rollout.name ? enforceGate(rollout, event.key, until) : undefined;
       return rollout.config.canaries.includes(event.canary)

@@ -133,7 +133,9 @@ export class ScheduledRuns {
         const swapped = pinsAreSwapped(config, record?.candidate);
         return isOpen(record) ? (pinnedTo(environment, { rollout, arm: 'candidate', swapped }) ?? []) : [];
       } catch (error) {
-        warn(`Rollout "${rollout}" could not be read, so its candidate is not probed: ${messageOf(error)}`);
+        warn(
+          `Rollout "${rollout}" could not be read, so the sweep probes its candidate: ${messageOf(error)}`,
+        );
         return [];
       }
     });

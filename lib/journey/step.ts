@@ -73,7 +73,8 @@ export async function runStep(step: StepDefinition, inputs: StepInputs, limit: S
     };
     return await Promise.race([work(), abandoned]);
   } catch (error) {
-    throw await rootCause(interruption ? explain(interruption, error) : error, inputs.session, scope);
+    const cause = shortageIn(error) ?? (interruption ? explain(interruption, error) : error);
+    throw await rootCause(cause, inputs.session, scope);
   } finally {
     clearTimeout(timer);
     limit.cancel?.removeEventListener('abort', cancel);
@@ -89,6 +90,20 @@ function contextFor(scope: StepScope, { session, ...inputs }: StepInputs, watche
     if (tools[name]) tools[name] = watcher.watchMethods(name, tools[name]);
   }
   return { ...tools, ...inputs, signal: scope.signal, poll: watcher.watch('poll', pollUntil(scope.signal)) };
+}
+
+const SHORTAGES = new Map([
+  ['ENOSPC', 'disk space, as when its temporary folder is full'],
+  ['EMFILE', 'open files'],
+  ['ENFILE', 'open files'],
+  ['ENOMEM', 'memory'],
+]);
+
+/** What the machine itself runs out of is no fault of the site's. */
+function shortageIn(error: unknown): MonitorError | undefined {
+  const { code = '', syscall } = Object(error) as NodeJS.ErrnoException;
+  const lacking = syscall && SHORTAGES.get(code);
+  return lacking ? new MonitorError(`The monitor ran out of ${lacking}: ${messageOf(error)}`) : undefined;
 }
 
 function explain(interruption: Error, lastWords: unknown): unknown {

@@ -6,17 +6,30 @@ import type { RunStore } from './store.js';
 
 const SAVE_MS = 4000;
 
+/** An abort waits for a score of runs, so a store that failed last time must not hold up each of them. */
+const HURRIED_MS = 300;
+const failingParts = new WeakMap<RunStore, Set<string>>();
+
 /** Stores a run and its evidence. A store that is down is reported, and changes no result. */
 export async function keepRun(
   store: RunStore,
   { run, evidence }: RunOutcome,
   warn: (text: string) => void,
 ): Promise<Run> {
-  const attempt = <T>(subject: string, save: () => Promise<T>): Promise<T | undefined> =>
-    withTimeout('The store', SAVE_MS, save).catch((error: unknown) => {
+  const failing = failingParts.get(store) ?? new Set<string>();
+  failingParts.set(store, failing);
+  const attempt = async <T>(subject: string, save: () => Promise<T>): Promise<T | undefined> => {
+    const waitMs = run.trigger === 'abort' && failing.has(subject) ? HURRIED_MS : SAVE_MS;
+    try {
+      const saved = await withTimeout('The store', waitMs, save);
+      failing.delete(subject);
+      return saved;
+    } catch (error) {
+      failing.add(subject);
       warn(`${subject} ${run.id} of "${run.canary}" could not be stored: ${messageOf(error)}`);
       return undefined;
-    });
+    }
+  };
   const location =
     evidence && (await attempt('The evidence of run', () => store.saveEvidence(run, evidence)));
   const kept = location ? { ...run, evidence: location } : run;

@@ -7,6 +7,10 @@ import { ignore, watchTargets } from './targets.js';
 
 const ANSWER_MS = 5000;
 
+/** Chromium keeps a file open for each context that it has ever had, and Lambda allows 1,024. */
+const MAX_USES = 100;
+const uses = new WeakMap<WarmBrowser, number>();
+
 export type WarmBrowser = Launched & Awaited<ReturnType<typeof watchTargets>>;
 
 let warm: Promise<WarmBrowser> | undefined;
@@ -41,7 +45,17 @@ export function isAnswering({ root }: WarmBrowser, withinMs = ANSWER_MS): Promis
   );
 }
 
-/** The shared browser, which is replaced if it has died or hangs. */
+/** Chromium is asked, since it also knows of a context that another run has only just requested. */
+async function isWornOut(browser: WarmBrowser): Promise<boolean> {
+  const used = uses.get(browser) ?? 0;
+  if (used < MAX_USES) return false;
+  const open = await withTimeout('Chrome', ANSWER_MS, () =>
+    browser.root.send('Target.getBrowserContexts'),
+  ).catch(ignore);
+  return !open?.browserContextIds.length && uses.get(browser) === used;
+}
+
+/** The shared browser, which is replaced if it has died or hangs, or is worn out and idle. */
 export async function warmBrowser(): Promise<WarmBrowser> {
   for (let tries = 0; tries < 2; tries++) {
     const current = (warm ??= start());
@@ -51,7 +65,10 @@ export async function warmBrowser(): Promise<WarmBrowser> {
         ? error
         : new MonitorError(`The browser did not start. ${messageOf(error)}`);
     });
-    if (await isAnswering(browser)) return browser;
+    if ((await isAnswering(browser)) && !(await isWornOut(browser)) && warm === current) {
+      uses.set(browser, (uses.get(browser) ?? 0) + 1);
+      return browser;
+    }
     await retire(browser);
   }
   throw new MonitorError('The browser stopped as soon as it had started: check that it has enough memory.');

@@ -12,7 +12,7 @@ export function createPool(definition, stage) {
     metrics.put({ Namespace: 'AWS/Lambda', MetricData: [{ MetricName, Dimensions, Value }] }, 'aws');
   }
 
-  return async (event) => {
+  const handler = async (event) => {
     let sandbox = idle.pop();
     while (sandbox && !sandbox.isAlive()) sandbox = idle.pop();
     if (!sandbox) all.push((sandbox = await startSandbox(definition, stage)));
@@ -25,4 +25,5 @@ export function createPool(definition, stage) {
     if (error) throw Object.assign(new Error(error.errorMessage), { payload: error });
     return result;
   };
+  return Object.assign(handler, { sandboxes: all });
 }

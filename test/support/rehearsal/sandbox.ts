@@ -100,6 +100,8 @@ export async function startSandbox(
   );
 
   return {
+    pid: child.pid,
+    temporary,
     isAlive: () => alive,
     /** Gives `{ result, log }` or `{ error, log }`. */
     invoke: (event) =>

@@ -93,6 +93,8 @@ export function rehearseShop({
 }) {
   const shop = {
     functionOf: (canary) => canaryFunctionName(DEPLOYMENT, canary),
+    /** Every instance of a canary's function that has started. */
+    sandboxesOf: (canary) => shop.aws.lambda.find(shop.functionOf(canary)).handler.sandboxes,
     scheduleOf: (canary) =>
       shop.schedules.find(({ functionName }) => functionName === shop.functionOf(canary)),
     sweep: () => shop.schedules.find(({ functionName }) => functionName === abortFunctionName(DEPLOYMENT)),

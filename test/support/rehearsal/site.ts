@@ -10,7 +10,8 @@ const PAGE = `<!doctype html><title>Shop</title>
 
 /**
  * A shop in two versions, behind a proxy whose weights are `site.weights()`. An arm in `site.broken` fails
- * orders, and quotes the request as a careless error page would.
+ * orders, and quotes the request as a careless error page would. `site.pages` has more pages, as
+ * functions by path.
  */
 export async function startSite() {
   const arms = new Map();
@@ -38,6 +39,8 @@ export async function startSite() {
     const arm = pin ?? frontDoor(headers['x-synthetic-run-id']);
     const send = (status, text) =>
       response.writeHead(status, { 'content-type': 'text/html', 'x-version': arm }).end(text);
+    site.visits.push(url);
+    if (site.pages.has(url)) return send(200, await site.pages.get(url)());
     if (!url.startsWith('/orders')) return send(200, PAGE);
 
     const password = new URLSearchParams(body).get('password');
@@ -60,6 +63,8 @@ export async function startSite() {
       owed = 0;
       site.broken = new Set();
       site.orders = [];
+      site.visits = [];
+      site.pages = new Map();
       site.weights = () => elb.weights(ruleArn);
       site.setShare = (share) => elb.setWeights(ruleArn, [100 - share, share]);
     },

@@ -2,7 +2,7 @@ import { Construct, type IDependable } from 'constructs';
 import { canaryFunctionName, failingAlarmName } from '../aws/names.js';
 import { formatMs, toMs } from '../journey/duration.js';
 import { type CanaryPlan, stepNames } from '../journey/plan.js';
-import { isHome, judgingRegions } from '../schedule/regions.js';
+import { isControl, isHome, judgingRegions } from '../schedule/regions.js';
 import { type MetricDefinition, METRICS, outcomeMetric, type Series } from '../telemetry/metrics.js';
 import { type AlarmTarget, createAlarm } from './alarm.js';
 import { ANY_FAILURE, failingWatch, metricOf, perRun, silentWatch } from './alarm-watch.js';
@@ -54,7 +54,7 @@ export class CanaryAlarms extends Construct {
         ...failingWatch(environment, canary),
         alarmName: failingAlarmName(environment, canary.name),
         alarmDescription: `${subject} failed ${counted}: users probably cannot complete this journey.${aborts} The dashboard shows which step. ${logs}`,
-        page: { ...about, kind: 'failing' },
+        page: isControl(environment, canary) ? undefined : { ...about, kind: 'failing' },
         target: abort,
       });
       const quiet = silentWatch(environment, canary);

@@ -1,4 +1,4 @@
-import { Annotations, CfnOutput, Stack } from 'aws-cdk-lib';
+import { Annotations, CfnOutput, type IStackSynthesizer, Stack } from 'aws-cdk-lib';
 import type { ITable } from 'aws-cdk-lib/aws-dynamodb';
 import type { Function as LambdaFunction } from 'aws-cdk-lib/aws-lambda';
 import type { IBucket } from 'aws-cdk-lib/aws-s3';
@@ -30,6 +30,8 @@ export interface PitbirdProps {
   project: Project;
   /** The name of one of the project's environments. Optional where it has only one. */
   environment?: string;
+  /** For the further stacks of an environment with many canaries. Default: the app's. */
+  synthesizer?: IStackSynthesizer;
 }
 
 export const environmentOf = ({ project, environment }: PitbirdProps): Environment =>
@@ -109,7 +111,7 @@ export class Pitbird extends Construct {
       new HookFunction(this, `Hook-${rollout[0]}`, shared, rollout);
     }
 
-    const shards = createShards(this, environment, local);
+    const shards = createShards(this, environment, local, props.synthesizer);
     for (const shard of shards) {
       // A layer's ARN changes with each version, and an export that is in use cannot. So each stack has its own.
       const chromium = shard.canaries.some(({ kind }) => kind === 'browser')

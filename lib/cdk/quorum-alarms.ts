@@ -1,7 +1,7 @@
 import type { Construct, IDependable } from 'constructs';
 import { failingAlarmName } from '../aws/names.js';
 import type { CanaryPlan } from '../journey/plan.js';
-import { isHome, quorumOf, votingRegions } from '../schedule/regions.js';
+import { isControl, isHome, quorumOf, votingRegions } from '../schedule/regions.js';
 import { type AlarmTarget, createAlarm, createComposite, inAlarm } from './alarm.js';
 import { failingWatch, silentWatch } from './alarm-watch.js';
 import { canaryAlarmName } from './names.js';
@@ -46,6 +46,7 @@ export function createQuorumAlarms(
     return { failing, silent };
   });
 
+  if (isControl(environment, canary)) return;
   const quorum = quorumOf(environment);
   const anyFails = votes.map(({ failing }) => inAlarm(failing)).join(' OR ');
   const noneDisagrees = votes

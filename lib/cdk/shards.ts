@@ -1,5 +1,5 @@
 import { createHash } from 'node:crypto';
-import { Annotations, CfnResource, Stack } from 'aws-cdk-lib';
+import { Annotations, CfnResource, type IStackSynthesizer, Stack } from 'aws-cdk-lib';
 import type { Construct } from 'constructs';
 import type { Environment } from '../project/config.js';
 import { type ProjectCanary, UsageError } from '../project/project.js';
@@ -24,7 +24,12 @@ const indexOf = (name: string, count: number): number =>
   createHash('sha256').update(name).digest().readUInt32BE() % count;
 
 /** Every stack is made even when it has no canary, since `cdk deploy` would leave one that vanished running. */
-export function createShards(scope: Construct, environment: Environment, canaries: ProjectCanary[]): Shard[] {
+export function createShards(
+  scope: Construct,
+  environment: Environment,
+  canaries: ProjectCanary[],
+  synthesizer?: IStackSynthesizer,
+): Shard[] {
   const count = environment.stacks ?? (canaries.length > ONE_STACK_CANARIES ? DEFAULT_STACKS : 1);
   if (environment.stacks === undefined && canaries.length > WARNING_CANARIES) {
     Annotations.of(scope).addWarningV2(
@@ -40,6 +45,8 @@ export function createShards(scope: Construct, environment: Environment, canarie
       stackName: `${parent.stackName}-c${index}`,
       description: `Pitbird canaries for ${environment.project} (${environment.name}), part ${index + 1} of ${count}`,
       env: { account: parent.account, region: parent.region },
+      synthesizer,
+      terminationProtection: parent.terminationProtection,
       tags: parent.tags.tagValues(),
     }),
     canaries: canaries.filter(({ name }) => indexOf(name, count) === index),

@@ -80,6 +80,7 @@ export function buildProgram(invocation: Invocation, done: (code: ExitCode) => v
 
   remotable(program, 'gate <rollout>', 'judge the candidate, and change nothing')
     .option('--revision <id>', 'continue the test of this release, instead of starting a new one')
+    .option(...CANDIDATE)
     .option('--step <name>', 'which step of that release is being judged')
     .action(run(async () => (await import('./commands/gate.js')).gate));
 

@@ -9,7 +9,7 @@ export interface PollOptions {
   every?: Duration;
 }
 
-/** Calls `check` until it neither throws nor returns `false`, and gives what it returned. */
+/** Calls `check` until it neither throws nor returns `false`, `null`, 0 or `''`, and gives what it returned. */
 export type Poll = <T>(check: () => T | Promise<T>, options: PollOptions) => Promise<T>;
 
 export function pollUntil(signal: AbortSignal): Poll {
@@ -21,10 +21,11 @@ export function pollUntil(signal: AbortSignal): Poll {
     const everyMs = every === undefined ? undefined : toMs(every);
 
     for (let tries = 1; ; tries++) {
-      let last: unknown = new StepFailure('assertion', 'The check returned false');
+      let last: unknown;
       try {
         const value = await check();
-        if (value !== false) return value;
+        if (value || value === undefined) return value;
+        last = new StepFailure('assertion', `The check returned ${JSON.stringify(value)}`);
       } catch (error) {
         if (error instanceof MonitorError) throw error;
         last = error;

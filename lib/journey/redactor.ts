@@ -8,6 +8,10 @@ const MIN_LEARNED_LENGTH = 8;
 /** A synthetic transaction's signature. Each request has its own, so they are known by their shape. */
 const SIGNATURE = /v1\.\d{1,12}\.[0-9a-f]{32}\.[0-9a-f]{64}/g;
 
+/** A token that a site has just issued is in no header yet. */
+const CREDENTIAL_FIELD =
+  /("[\w-]{0,40}(?:token|secret|password|api[-_]?key|jwt)"\s*:\s*")(?:\\.|[^"\\]){8,}/gi;
+
 const CREDENTIAL_HEADER = /authorization|cookie|api[-_]?key|token|secret|signature|password/i;
 
 /** Whether a header's value must stay out of evidence, and away from other origins. */
@@ -136,7 +140,7 @@ export class Redactor {
   /** Redacts and then shortens: the other order would leave the start of a secret. */
   excerpt(text: string, length = 300): string {
     const window = length + 65_536;
-    const redacted = this.redact(text.slice(0, window));
+    const redacted = this.redact(text.slice(0, window)).replace(CREDENTIAL_FIELD, `$1${HIDDEN}`);
     return redacted.length > length || text.length > window ? `${redacted.slice(0, length)}…` : redacted;
   }
 

@@ -1,6 +1,6 @@
 import { gateMetric, isArgoSyntax, successMetrics, watchMetric } from './argo-metrics.js';
 import { argoUsage, type Template, templateName } from './argo-usage.js';
-import type { Manifests, Target } from './target.js';
+import { everySeconds, type Manifests, type Target } from './target.js';
 import { comment, yamlDocument } from './yaml.js';
 
 const SECRET = { name: 'pitbird-gate', key: 'token' };
@@ -22,6 +22,8 @@ function template(target: Target, kind: Template, metrics: object[]): object {
   };
 }
 
+const RARE_SECONDS = 900;
+
 function warningsOf({ canaries, pinned, gateUrl }: Target): string[] {
   const unnamed = canaries.flatMap((canary) =>
     canary.steps
@@ -33,6 +35,12 @@ function warningsOf({ canaries, pinned, gateUrl }: Target): string[] {
   );
   return [
     ...unnamed,
+    ...canaries
+      .filter((canary) => everySeconds(canary) > RARE_SECONDS)
+      .map(
+        ({ name }) =>
+          `"${name}" runs too seldom for the metric templates, which wait for two of its runs. Use the gate template, or run it more often.`,
+      ),
     ...(pinned
       ? []
       : ['There are no pins, so these judge the front door, where a small share hides most failures.']),

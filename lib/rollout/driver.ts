@@ -71,7 +71,7 @@ export async function driveRollout(rollout: Rollout, options: DriveOptions): Pro
   const { id } = await startRollout(
     rollout,
     `Opened by pitbird rollout run, at a share of ${formatShare(share)}.`,
-    options.candidate,
+    { candidate: options.candidate, share },
   );
   return new Drive(rollout, router, id, share, options).run(steps);
 }
@@ -118,6 +118,8 @@ class Drive {
       const reason = `Every gate passed, up to a share of ${formatShare(this.share)}.`;
       const record = await finishRollout(this.rollout, reason, this.release);
       if (record?.status !== 'finished') throw new Overtaken('Someone else ended the release.');
+      // Notes the promotion, after which the next release may be on the other backend.
+      if (this.share === 100) await despiteStore(this.rollout, reconcile(this.rollout));
       return { outcome: 'passed', reason, share: this.share, gates: this.#gates };
     } catch (error) {
       if (error instanceof Overtaken) return this.#giveWay(error.message);

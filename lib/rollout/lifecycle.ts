@@ -104,6 +104,7 @@ function nextRecord(rollout: Rollout, { active, router, record }: Standing): Rol
   if (active) {
     const isSameRelease = isOpen(record) && (record.deployment ?? deployment) === deployment;
     if (!isSameRelease) return { ...freshRecord(rollout, record, shown), deployment };
+    if (record.followsPromotion && router?.share === 0) return { ...record, followsPromotion: undefined };
     return record.deployment === deployment ? undefined : { ...record, deployment };
   }
 
@@ -131,7 +132,7 @@ function nextRecord(rollout: Rollout, { active, router, record }: Standing): Rol
 export async function startRollout(
   rollout: Rollout,
   text: string,
-  candidate?: string,
+  { candidate, share }: { candidate?: string; share?: number } = {},
 ): Promise<RolloutRecord> {
   const now = rollout.clock.now();
   const openUntil = iso(now + toMs(rollout.config.expiresAfter));
@@ -142,8 +143,11 @@ export async function startRollout(
       );
     }
     await archive(rollout, record);
-    const fresh = { ...freshRecord(rollout, record, text), openUntil, followsPromotion: undefined };
-    return candidate === undefined ? fresh : { ...fresh, candidate };
+    const fresh = { ...freshRecord(rollout, record, text), openUntil };
+    if (candidate !== undefined) return { ...fresh, candidate, followsPromotion: undefined };
+    const isUnsure =
+      share === 100 ? namedArms(rollout.config) !== undefined : share !== 0 && fresh.followsPromotion;
+    return { ...fresh, followsPromotion: isUnsure || undefined };
   });
   learnRoles(rollout, value);
   return value!;

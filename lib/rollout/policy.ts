@@ -78,7 +78,7 @@ export async function abortIfStableIsFit(
   grounds: Grounds,
   checked?: string,
 ): Promise<AbortResult> {
-  const doubt = standing.active && doubtAboutRoles(rollout, standing.record);
+  const doubt = standing.active && doubtAboutRoles(rollout, standing, grounds);
   if (doubt)
     return hold(rollout, standing, 'roles', {
       ...groundsOf(grounds),

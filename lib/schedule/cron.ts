@@ -92,6 +92,7 @@ export interface CronSchedule {
 export function* dueTimes(
   { cron, timezone = 'UTC' }: CronSchedule,
   after: number,
+  skipped: 'drop' | 'move' = 'drop',
 ): Generator<number, undefined> {
   const fields = parse(cron);
   const schedule = new Cron(fields.map(spell).join(' '), { timezone });
@@ -106,8 +107,8 @@ export function* dueTimes(
     after = Math.max(due.getTime(), after + 1000);
     // Croner moves a time that daylight saving skips, where Scheduler drops it.
     const [hour = 0, minute = 0] = hourAndMinute.format(due).split(':').map(Number);
-    if (isNew && (fields[0]?.includes(minute) ?? true) && (fields[1]?.includes(hour) ?? true))
-      yield due.getTime();
+    const isOnTime = (fields[0]?.includes(minute) ?? true) && (fields[1]?.includes(hour) ?? true);
+    if (isNew && (isOnTime || skipped === 'move')) yield due.getTime();
   }
 }
 

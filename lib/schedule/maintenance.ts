@@ -38,6 +38,6 @@ export const windowsOf = (environment: { maintenance?: Window[] }, canary: strin
 export function isInMaintenance(windows: Window[], time: number): boolean {
   return windows.some(({ cron, timezone, duration = '0s', from = '', to = '' }) => {
     if (!cron) return Date.parse(from) <= time && time < Date.parse(to);
-    return (dueTimes({ cron, timezone }, time - toMs(duration)).next().value ?? Infinity) <= time;
+    return (dueTimes({ cron, timezone }, time - toMs(duration), 'move').next().value ?? Infinity) <= time;
   });
 }

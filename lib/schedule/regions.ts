@@ -15,3 +15,7 @@ export const isHome = ({ regions = [] }: Environment, region: string | undefined
 
 export const quorumOf = ({ regions = [], quorum }: Environment): number =>
   quorum ?? Math.floor(regions.length / 2) + 1;
+
+/** The control canary visits someone else's site, so its failures are no outage of yours. */
+export const isControl = ({ controlCanary }: Environment, canary: CanaryPlan): boolean =>
+  canary.name === controlCanary;

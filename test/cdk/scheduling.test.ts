@@ -1,5 +1,7 @@
+import { DefaultStackSynthesizer } from 'aws-cdk-lib';
 import { beforeAll, expect, test } from 'vitest';
 import { addStacks } from '../../lib/cdk/deploy-project.js';
+import { PitbirdStack } from '../../lib/cdk/index.js';
 import { loadProject } from '../../lib/project/load.js';
 import { writeProject } from '../support/project.js';
 import { inspect, newApp } from './synthesize.js';
@@ -88,4 +90,17 @@ test('what cannot be scheduled is reported together', async () => {
   ]) {
     expect(message).toContain(part);
   }
+});
+
+test("further stacks keep the first one's bootstrap and protection", async () => {
+  const app = newApp();
+  const project = await loadProject(writeProject(files({ stacks: 2 }, { a: {} })));
+  new PitbirdStack(app, 'A', {
+    project,
+    terminationProtection: true,
+    synthesizer: new DefaultStackSynthesizer({ qualifier: 'acme' }),
+  });
+  expect(app.synth().stacks).toMatchObject(
+    Array(3).fill({ terminationProtection: true, assumeRoleArn: expect.stringContaining('cdk-acme-') }),
+  );
 });

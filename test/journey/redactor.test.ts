@@ -76,3 +76,9 @@ test('a signature that a site echoes is hidden', () => {
     'got [redacted]!',
   );
 });
+
+test('an excerpt hides a token that the site has just issued', () => {
+  expect(new Redactor().excerpt('{"access_token": "abc\\"defghi","token_type":"Bearer-kind"}')).toBe(
+    '{"access_token": "[redacted]","token_type":"Bearer-kind"}',
+  );
+});

@@ -134,6 +134,13 @@ describe('poll', () => {
     expect(tries).toBe(3);
   });
 
+  test.each([false, null, 0, ''])('does not take %j for success', async (value) => {
+    const { run: result } = await run(
+      apiCanary('c').step('a', ({ poll }) => poll(() => value, { within: '1ms' })),
+    );
+    expect(result.steps[0].failure.message).toContain(`The check returned ${JSON.stringify(value)}`);
+  });
+
   test('fails with the last failure', async () => {
     const { run: result } = await run(
       apiCanary('c').step('a', ({ poll, http }) => poll(() => http.get('/broken'), { within: '60ms' })),

@@ -29,7 +29,7 @@ const pagesIn = (region) =>
   shop.aws
     .region(region)
     .sns.messages.map(({ Message }) => JSON.parse(Message).AlarmName.replace('pitbird/shop/prod/', ''))
-    .filter((name) => name.startsWith('shop/'));
+    .filter((name) => !name.startsWith('control/silent'));
 const pages = () => REGIONS.map(pagesIn);
 const silence = (region) =>
   shop.schedules

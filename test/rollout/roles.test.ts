@@ -1,8 +1,9 @@
 import { afterEach, beforeEach, expect, test } from 'vitest';
 import { openRollout } from '../../lib/backend/backend.js';
 import { driveRollout } from '../../lib/rollout/driver.js';
+import { runGate } from '../../lib/rollout/gate/gate.js';
 import { reconcile, startRollout } from '../../lib/rollout/lifecycle.js';
-import { onAlarm } from '../../lib/rollout/policy.js';
+import { abortIfStableIsFit, onAlarm } from '../../lib/rollout/policy.js';
 import { chooseCandidate } from '../../lib/routers/choose-candidate.js';
 import { forwardTo } from '../support/aws/elb.js';
 import { ACCOUNT, REGION, startAws } from '../support/aws/index.js';
@@ -68,7 +69,7 @@ test('releases in a row swap roles, and a bad one goes back to the last good one
 
 test('an alarm aborts in the direction that rollout start gave', async () => {
   const { open, setWeights, weights, health, alarm } = setUp();
-  await startRollout(open(), 'opened', BLUE);
+  await startRollout(open(), 'opened', { candidate: BLUE });
   setWeights(10, 90);
   health.blue = 'failed';
   expect([(await alarm()).outcome, weights()]).toEqual(['aborted', [0, 100]]);
@@ -105,4 +106,35 @@ test('a warm function keeps its doubt while the store is down', async () => {
     (await onAlarm(rollout, { canary: 'orders', since: simulated.clock.now() })).outcome,
     weights(),
   ]).toEqual(['held', [10, 90]]);
+});
+
+test.each([
+  [
+    'both arms fail',
+    async ({ alarm, health }) => (Object.assign(health, { blue: 'failed', green: 'failed' }), alarm()),
+  ],
+  [
+    'someone aborts by hand',
+    async ({ open }) => abortIfStableIsFit(open(), await reconcile(open()), { reason: 'By hand.', runs: [] }),
+  ],
+])('after a promotion and a start that names no candidate, it is held when %s', async (_name, act) => {
+  const scene = setUp();
+  await scene.drive();
+  await startRollout(scene.open(), 'opened', { share: 100 });
+  scene.setWeights(10, 90);
+  expect([await act(scene), scene.weights()]).toMatchObject([
+    { outcome: 'held', reason: expect.stringContaining('--candidate') },
+    [10, 90],
+  ]);
+});
+
+test('after a promotion the gate judges only a candidate that is named', async () => {
+  const { drive, open, health } = setUp();
+  await drive();
+  health.blue = 'failed';
+  expect(await runGate(open(), { revision: 'a', step: '' })).toMatchObject({
+    verdict: 'inconclusive',
+    pairs: 0,
+  });
+  expect((await runGate(open(), { revision: 'b', step: '' }, { candidate: BLUE })).verdict).toBe('fail');
 });

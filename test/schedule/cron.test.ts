@@ -111,3 +111,12 @@ test.each([
   ];
   expect(windows.map((window) => isInMaintenance([window], Date.parse(time)))).toEqual([expected, expected]);
 });
+
+test('a window whose start daylight saving skips still opens', () => {
+  expect(
+    isInMaintenance(
+      [{ cron: '0 2 * * SUN', timezone: 'Europe/Paris', duration: '2h' }],
+      Date.parse('2027-03-28T01:30Z'),
+    ),
+  ).toBe(true);
+});

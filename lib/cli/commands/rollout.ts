@@ -74,11 +74,10 @@ export function start(
         'The candidate already has all the traffic. If the new release is on the other backend, name it with --candidate.',
       );
     }
-    await startRollout(
-      rollout,
-      `Opened by pitbird rollout start${candidate ? `, for ${candidate}` : ''}.`,
+    await startRollout(rollout, `Opened by pitbird rollout start${candidate ? `, for ${candidate}` : ''}.`, {
       candidate,
-    );
+      share: state?.share,
+    });
     return show(terminal, rollout, flags);
   });
 }
@@ -86,7 +85,7 @@ export function start(
 export function finish({ terminal }: Invocation, name: string, flags: CommonFlags): Promise<ExitCode> {
   return withRollout(terminal, name, flags, async (rollout) => {
     await finishRollout(rollout, 'Closed by pitbird rollout finish.');
-    if (isUnderWay(rollout, (await standingOf(rollout)).router)) {
+    if (isUnderWay(rollout, (await reconcile(rollout)).router)) {
       terminal.warn(`The router still shows a release in progress, so "${name}" stays active.`);
     }
     return show(terminal, rollout, flags);

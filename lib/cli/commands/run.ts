@@ -1,5 +1,6 @@
 import { mkdir, writeFile } from 'node:fs/promises';
 import { dirname } from 'node:path';
+import { messageOf } from '../../journey/failure.js';
 import type { Run, StepResult } from '../../journey/result.js';
 import { localRunner } from '../../backend/local.js';
 import { closeProbes } from '../../probes/runtime.js';
@@ -52,6 +53,15 @@ async function chooseRunner(
   };
 }
 
+async function writeJUnit(file: string, runs: Run[]): Promise<void> {
+  try {
+    await mkdir(dirname(file), { recursive: true });
+    await writeFile(file, toJUnit(runs));
+  } catch (error) {
+    throw new UsageError(`--junit ${file} cannot be written: ${messageOf(error)}. Give the path of a file.`);
+  }
+}
+
 export async function run(invocation: Invocation, names: string[], flags: RunFlags): Promise<ExitCode> {
   const { terminal, signal } = invocation;
   if (flags.remote && (flags.baseUrl || flags.headed)) {
@@ -89,10 +99,7 @@ export async function run(invocation: Invocation, names: string[], flags: RunFla
   };
   await Promise.all(Array.from({ length: flags.concurrency }, (_, slot) => work(slot)));
   await Promise.all([closeProbes(), sinks.flush()]);
-  if (flags.junit) {
-    await mkdir(dirname(flags.junit), { recursive: true });
-    await writeFile(flags.junit, toJUnit(runs));
-  }
+  if (flags.junit) await writeJUnit(flags.junit, runs);
 
   const count = (status: Run['status']): number => runs.filter((each) => each.status === status).length;
   const errors = count('error') > 0 ? `, ${count('error')} could not run` : '';

@@ -98,6 +98,8 @@ class Finder {
       }
     }
     for (const [, password = ''] of text.matchAll(/:\/\/[^\s/:@]*:([^\s/@]+)@/g)) found('password', password);
+    // As a field, `key` is too common a name. In a query it is nearly always an API key.
+    for (const [, key = ''] of text.matchAll(/[?&]key=([^&#\s"]{8,})/gi)) found('apiKey', key);
     for (const [token] of text.matchAll(/\beyJ[\w-]{8,}\.[\w-]{8,}\.[\w-]+/g)) found('jwt', token);
     for (const [key] of text.matchAll(/-----BEGIN [A-Z ]*PRIVATE KEY-----[^]*?-----END [A-Z ]*KEY-----/g)) {
       found('privateKey', key);

@@ -1,8 +1,8 @@
 import { toMs } from '../../journey/duration.js';
 import { messageOf } from '../../journey/failure.js';
 import { formatShare } from '../notice.js';
-import { currentRecord, iso } from '../record.js';
-import { learnRoles } from '../roles.js';
+import { currentRecord, iso, type RolloutRecord } from '../record.js';
+import { doubtAboutCandidate, learnRoles, namedArms } from '../roles.js';
 import { hasPins, type Rollout } from '../rollout.js';
 import { readRouter } from '../steer.js';
 import { disqualify, judgeAll, nextDue, type Terms } from './judge.js';
@@ -18,6 +18,8 @@ export interface GateOptions {
   signal?: AbortSignal;
   /** No pair starts after this time. The answer is then pending, and a later call continues. */
   until?: number;
+  /** The backend or version to judge, in place of the one that the record names. */
+  candidate?: string;
   onProgress?: (answer: GateAnswer) => void;
 }
 
@@ -37,7 +39,7 @@ export async function runGate(
   };
   try {
     for (;;) {
-      const answer = await advanceGate(rollout, key, { signal, until }, seen);
+      const answer = await advanceGate(rollout, key, options, seen);
       if (answer && !answer.pending) return answer;
       const { value } = await testRecord(rollout, key).read();
       if (stands(value, clock.now())) seen(value);
@@ -62,17 +64,19 @@ export async function runGate(
 export function advanceGate(
   rollout: Rollout,
   key: TestKey,
-  { signal, until = Infinity }: GateOptions,
+  { signal, until = Infinity, candidate }: GateOptions,
   seen?: (test: GateTest) => void,
 ): Promise<GateAnswer | undefined> {
   return withLease(rollout, async (isHeld) => {
-    learnRoles(rollout, (await currentRecord(rollout.store).read()).value);
+    const { value: release } = await currentRecord(rollout.store).read();
+    learnRoles(rollout, release);
+    if (candidate !== undefined) rollout.roles.candidate = candidate;
     const record = testRecord(rollout, key);
     const stored = await record.read();
     let { revision } = stored;
     let test = stands(stored.value, rollout.clock.now())
       ? stored.value
-      : await begin(rollout, key, stored.value);
+      : await begin(rollout, newTest(rollout, key, stored.value), candidate === undefined && { release });
     for (;;) {
       // Refused if another has written since, so no pair is ever counted on top of a test that has moved on.
       if (test !== stored.value && !(await record.replace(revision++, test))) return undefined;
@@ -88,8 +92,23 @@ export function advanceGate(
 const shareNow = async ({ router, clock }: Rollout): Promise<number | undefined> =>
   router && (await readRouter(router, clock)).share;
 
-async function begin(rollout: Rollout, key: TestKey, previous?: GateTest): Promise<GateTest> {
-  const test = newTest(rollout, key, previous);
+/** @param unnamed given when nobody has named the candidate, with the record that may tell it. */
+async function begin(
+  rollout: Rollout,
+  test: GateTest,
+  unnamed: false | { release?: RolloutRecord },
+): Promise<GateTest> {
+  if (unnamed && namedArms(rollout.config)) {
+    // A CI job that may run canaries need not be allowed to read the router.
+    const share = await shareNow(rollout).catch((error: unknown) => {
+      rollout.warn(
+        `The router could not be read, so the gate takes the backends' roles on trust: ${messageOf(error)}`,
+      );
+      return undefined;
+    });
+    const doubt = doubtAboutCandidate(rollout, unnamed.release, share);
+    if (doubt) return { ...test, finding: inconclusive('pins', doubt) };
+  }
   if (hasPins(rollout)) return test;
   const share = await shareNow(rollout);
   if (share) return { ...test, frontDoorShare: share };

@@ -63,6 +63,7 @@ test.each([
   ['a cookie', { header: fields({ Cookie: 'a=b; sid=hunter2hunter2' }) }],
   ['a URL', { url: 'https://ann:hunter2hunter2@shop.test/' }],
   ['a query', { url: 'https://shop.test/?api_key=hunter2hunter2' }],
+  ['a query named key', { url: 'https://shop.test/?key=hunter2hunter2' }],
   [
     'JSON with variables',
     { body: { mode: 'raw', raw: '{"n": {{n}}, "a": {"newPassword": "hunter2hunter2"}}' } },

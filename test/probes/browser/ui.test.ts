@@ -37,6 +37,12 @@ describe('what works for a person', () => {
       { '/done': '<p>Order\n <b>confirmed</b>, thanks' },
     ));
 
+  it('takes a number whole, and any quote for a quote', () =>
+    passes(`<meta charset=utf-8><p>Total $12.99.<p>-5 items<p>3-7 days<p>You’re in`, async ({ ui }) => {
+      for (const text of ['Total $12.99', '7 days', "You're in"]) await ui.see(text);
+      for (const text of ['Total $12', '99', '5 items']) await ui.gone(text);
+    }));
+
   it('reads text that touches a control as a word of its own', () =>
     passes(`<button onclick="this.after('Done')">Go</button>`, async ({ ui }) => {
       await ui.click('Go');

@@ -71,9 +71,16 @@ export function createFinder(tree: Tree, sight: Sight, semantics: Semantics): Fi
     pattern(text) {
       const word = '[\\p{sc=Latin}\\p{sc=Cyrillic}\\p{sc=Greek}\\d]';
       const words = tree.tidy(text);
-      const before = new RegExp(`^${word}`, 'u').test(words) ? `(?<!${word})` : '';
-      const after = new RegExp(`${word}$`, 'u').test(words) ? `(?!${word})` : '';
-      const escaped = words.replace(/[\\^$.*+?()[\]{}|/]/g, '\\$&').replace(/ /g, '\\s+');
+      const edge = (anchored: string, guard: string): string =>
+        new RegExp(anchored, 'u').test(words) ? guard : '';
+      // A sign or a further group of digits makes another number: $12 is not $12.99, nor 5 items -5 items.
+      const before = edge(`^${word}`, `(?<!${word})`) + edge('^\\d', '(?<!\\d[.,]|(?:^|\\s)[-−])');
+      const after = edge(`${word}$`, `(?!${word})`) + edge('\\d$', '(?![.,]\\d)');
+      const escaped = words
+        .replace(/[\\^$.*+?()[\]{}|/]/g, '\\$&')
+        .replace(/ /g, '\\s+')
+        .replace(/['‘’]/g, "['‘’]")
+        .replace(/["“”]/g, '["“”]');
       return new RegExp(before + escaped + after, 'giu');
     },
 

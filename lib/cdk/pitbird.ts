@@ -31,7 +31,7 @@ export interface PitbirdProps {
   /** The name of one of the project's environments. Optional where it has only one. */
   environment?: string;
   /** For the further stacks of an environment with many canaries. Default: the app's. */
-  synthesizer?: IStackSynthesizer;
+  readonly synthesizer?: IStackSynthesizer;
 }
 
 export const environmentOf = ({ project, environment }: PitbirdProps): Environment =>

@@ -105,6 +105,7 @@ describe('for Argo', () => {
     expect(steps.map(({ value }) => value)).toEqual([...STEPS.slice(0, -1), 'open']);
     expect(argoManifests(target('web', GATE_URL)).warnings).toEqual([
       expect.stringContaining('"{{args.token}}"'),
+      expect.stringContaining('"Daily_Run" runs too seldom'),
     ]);
   });
 

@@ -115,7 +115,8 @@ test.each([
   ],
   [
     'someone aborts by hand',
-    async ({ open }) => abortIfStableIsFit(open(), await reconcile(open()), { reason: 'By hand.', runs: [] }),
+    async ({ open }, rollout = open()) =>
+      abortIfStableIsFit(rollout, await reconcile(rollout), { reason: 'By hand.', runs: [] }),
   ],
 ])('after a promotion and a start that names no candidate, it is held when %s', async (_name, act) => {
   const scene = setUp();

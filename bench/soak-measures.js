@@ -19,7 +19,8 @@ const openFilesOf = (pid) => unlessGone(() => readdirSync(`/proc/${pid}/fd`).len
 /** The growth that each may show. Resident memory is loose, since allocators give pages back when they please. */
 const ALLOWED = {
   'heap MiB': () => 2,
-  'RSS MiB': (early) => early * 0.25,
+  // V8 shrinks and regrows its young generation by some 30 MiB.
+  'RSS MiB': () => 64,
   'children RSS MiB': (early) => early * 0.25,
   'open files': () => 3,
   // Chromium keeps one for each run, until it is replaced after 100.

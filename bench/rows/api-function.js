@@ -2,7 +2,8 @@ import { coldFunction, dueTime } from '../support/cold-function.js';
 import { withRehearsal } from '../support/rehearsal.js';
 import { interleave } from '../support/sampling.js';
 
-const RUNS = 100;
+/** Enough for the heap to stop growing. */
+const RUNS = 500;
 
 const ticks = (length) => Array.from({ length }, () => ({ Records: [{ body: dueTime() }] }));
 
@@ -11,7 +12,7 @@ export function measure() {
     const sampler = (field, runs) => async () =>
       (await coldFunction(rehearsal, 'orders', ticks(runs)))[field];
     const { load } = await interleave({ warmUps: 1, rounds: 9 }, { load: sampler('loadMs', 1) });
-    const { peak } = await interleave({ warmUps: 0, rounds: 3 }, { peak: sampler('peakMib', RUNS) });
+    const peak = await sampler('peakMib', RUNS)();
     return [
       { measure: "API function's load time", value: load, unit: 'ms', target: { max: 250 } },
       { measure: `Its peak memory in ${RUNS} runs`, value: peak, unit: 'MiB', target: { max: 128 } },

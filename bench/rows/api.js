@@ -6,7 +6,7 @@ export async function measure(site) {
   const canary = await warmCanary('orders');
   const pitbird = timed(canary.run);
   const bare = await interleave(
-    { warmUps: 1000, rounds: 2000 },
+    { warmUps: 1000, rounds: 1500 },
     { pitbird, peer: timed(() => undiciJourney(site)) },
   );
   // Apart, since Newman leaves garbage that would be collected in undici's time.

@@ -1,7 +1,8 @@
 import { mkdtemp, readFile, rm } from 'node:fs/promises';
+import { createRequire } from 'node:module';
 import { tmpdir } from 'node:os';
 import { dirname, extname, join, resolve } from 'node:path';
-import { pathToFileURL } from 'node:url';
+import { fileURLToPath, pathToFileURL } from 'node:url';
 import { build, type BuildFailure, type Plugin, transform } from 'esbuild';
 import * as pitbird from '../index.js';
 import { messageOf } from '../journey/failure.js';
@@ -20,6 +21,27 @@ const sharePitbird: Plugin = {
     builder.onLoad({ filter: /^/, namespace: SHARED }, () => ({
       contents: `export const { ${Object.keys(pitbird).join(', ')} } = globalThis[Symbol.for('${SHARED}')];`,
     }));
+  },
+};
+
+const zodFor = (folder: string): string | undefined => {
+  try {
+    return createRequire(join(folder, 'index.js')).resolve('zod/package.json');
+  } catch {
+    return undefined;
+  }
+};
+
+/** Where users' zod is the very one that Pitbird has loaded, it need not be bundled and loaded again. */
+const shareZod: Plugin = {
+  name: 'share-zod',
+  setup(builder) {
+    const own = zodFor(dirname(fileURLToPath(import.meta.url)));
+    builder.onResolve({ filter: /^zod$/ }, ({ kind, resolveDir }) =>
+      own && kind === 'import-statement' && zodFor(resolveDir) === own
+        ? { path: pathToFileURL(join(dirname(own), 'index.js')).href, external: true }
+        : undefined,
+    );
   },
 };
 
@@ -69,7 +91,7 @@ async function bundle(root: string, files: string[]): Promise<Loaders> {
       },
       sourcemap: 'inline',
       sourcesContent: false,
-      plugins: [sharePitbird, keepLocations],
+      plugins: [sharePitbird, shareZod, keepLocations],
       outfile,
     });
     return ((await import(pathToFileURL(outfile).href)) as { default: Loaders }).default;

@@ -90,3 +90,16 @@ test('says what is missing from an empty project', async () => {
     expect.stringContaining('canaries: holds no canary'),
   ]);
 });
+
+test("uses the project's own zod where it is not Pitbird's", async () => {
+  const uses = (name) =>
+    `import { z } from 'zod';\n${canary(`apiCanary(z.label ?? '${name}').step('s', ok)`)}`;
+  const root = writeProject({
+    'pitbird.config.ts': config(),
+    'canaries/a.canary.ts': uses('shared'),
+    'canaries/b/b.canary.ts': uses('wrong'),
+    'canaries/b/node_modules/zod/package.json': '{ "name": "zod" }',
+    'canaries/b/node_modules/zod/index.js': "exports.z = { label: 'own' };",
+  });
+  expect((await loadProject(root)).canaries.map(({ name }) => name)).toEqual(['shared', 'own']);
+});

@@ -16,6 +16,12 @@ const OWN_PACKAGES = [
   'undici',
 ];
 
+/** Importing node:http reads all its exports, and one of them loads Node's own fetch. This reads only those used. */
+const LAZY_HTTP = "data:text/javascript,module.exports = process.getBuiltinModule('http')";
+
+/** In a warm function V8 keeps doubling its young generation, by tens of MiB that a run's few objects never need. */
+const STEADY_HEAP = "process.getBuiltinModule('v8').setFlagsFromString('--semi-space-growth-factor=1');";
+
 const HANDLERS = {
   api: './handlers/canary.js',
   browser: './handlers/canary.js',
@@ -30,11 +36,13 @@ type Kind = keyof typeof HANDLERS;
 const built = new Map<string, Bundle>();
 
 function build(kind: Kind, external: string[]): Bundle {
+  const exported = `export * from './index.js'; export * from '${HANDLERS[kind]}';`;
   const outputs = buildForLambda(LIB, {
-    stdin: { contents: `export * from './index.js'; export * from '${HANDLERS[kind]}';`, resolveDir: LIB },
+    stdin: { contents: kind === 'api' ? exported + STEADY_HEAP : exported, resolveDir: LIB },
     // Most canaries import zod, which Pitbird has loaded already.
     entryPoints: [{ in: 'zod', out: 'zod' }],
     external,
+    alias: { 'node:http': LAZY_HTTP },
     // What is imported on first use goes in files of its own, which a cold start need not read.
     splitting: true,
     mainFields: ['module', 'main'],

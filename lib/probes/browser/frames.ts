@@ -27,15 +27,19 @@ const INSTALL = `(() => {
 })()`;
 
 /** An element's id becomes a global, so the agent's key is a symbol. */
-const AGENT = `(globalThis[Symbol.for('pitbird')] ??= ${INSTALL})`;
+const INSTALLED = `globalThis[Symbol.for('pitbird')]`;
+const AGENT = `(${INSTALLED} ??= ${INSTALL})`;
+const ABSENT = 'The agent is not installed.';
 
-/** One round trip, which also installs the agent in a new document. */
-export function ask<Name extends keyof Calls>(
+/** One round trip, or two in a new document: the agent's source is too long to send with every question. */
+export async function ask<Name extends keyof Calls>(
   frame: Frame,
   name: Name,
   ...args: Parameters<Calls[Name]>
 ): Answer<Name> {
-  return realmOf(frame).evaluate(`${AGENT}.${name}(...${JSON.stringify(args)})`) as Answer<Name>;
+  const call = `${name}(...${JSON.stringify(args)})`;
+  const answer = await realmOf(frame).evaluate(`${INSTALLED} ? ${INSTALLED}.${call} : '${ABSENT}'`);
+  return (answer === ABSENT ? realmOf(frame).evaluate(`${AGENT}.${call}`) : answer) as Answer<Name>;
 }
 
 const owners = new WeakMap<Frame, JSHandle>();

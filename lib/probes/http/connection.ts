@@ -2,7 +2,10 @@ import { once } from 'node:events';
 import { type IncomingMessage, request as httpRequest } from 'node:http';
 import { connect as connectTcp, isIP, type Socket } from 'node:net';
 import { connect as connectTls, type SecureContext } from 'node:tls';
-import { Client, type Dispatcher, errors } from 'undici';
+import type { Dispatcher } from 'undici';
+import sendRequest from 'undici/lib/api/api-request.js';
+import errors from 'undici/lib/core/errors.js';
+import Client from 'undici/lib/dispatcher/client.js';
 import { StepFailure } from '../../journey/failure.js';
 import { hostOf, portOf, type Proxy, proxyFault } from './proxy.js';
 import type { Request } from './request.js';
@@ -68,8 +71,8 @@ export class Connection {
     this.#bytesBefore = this.#socket?.bytesRead ?? 0;
     // Plain HTTP is forwarded rather than tunnelled: most proxies tunnel to port 443 only.
     const forwarder = this.route.context ? undefined : this.route.proxy;
-    const response = await this.#client
-      .request({
+    const response = await sendRequest
+      .call(this.#client, {
         method,
         path: (forwarder ? url.origin : '') + url.pathname + url.search,
         headers: forwarder ? { ...headers, ...forwarder.headers } : headers,

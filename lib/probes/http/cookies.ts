@@ -1,4 +1,4 @@
-import { CookieJar } from 'tough-cookie';
+import type { CookieJar } from 'tough-cookie';
 import type { Target } from '../../journey/target.js';
 
 const nameOf = (pair: string): string => pair.split('=', 1)[0] ?? '';
@@ -9,20 +9,17 @@ const nameOf = (pair: string): string => pair.split('=', 1)[0] ?? '';
  */
 export class Cookies {
   readonly #jars = new Map<boolean, CookieJar>();
+  readonly #received: { url: URL; lines: string[]; now: Date }[] = [];
 
   constructor(private readonly target: Target) {}
 
   store(url: URL, setCookie: string | string[] | undefined): void {
-    if (!setCookie) return;
-    const firstParty = this.target.isFirstParty(url);
-    const jar = this.#jars.get(firstParty) ?? new CookieJar(undefined, { looseMode: true });
-    this.#jars.set(firstParty, jar);
-    // A browser, too, passes over a cookie that it cannot accept.
-    for (const line of [setCookie].flat()) jar.setCookieSync(line, url.href, { ignoreError: true });
+    if (setCookie) this.#received.push({ url, lines: [setCookie].flat(), now: new Date() });
   }
 
   /** Where names clash, the pin wins over the step's own header, and that over the jar. */
-  header(url: URL, own: string | undefined, pinned: Record<string, string> = {}): string {
+  async header(url: URL, own: string | undefined, pinned: Record<string, string> = {}): Promise<string> {
+    if (this.#received.length > 0) await this.#fillJars();
     const stored = this.#jars.get(this.target.isFirstParty(url))?.getCookiesSync(url.href, { sort: true });
     return [
       stored?.map((cookie) => cookie.cookieString()) ?? [],
@@ -34,5 +31,17 @@ export class Cookies {
         ...strong,
       ])
       .join('; ');
+  }
+
+  /** The library is slow to load, so that waits for the first cookie, and is kept out of any request's timings. */
+  async #fillJars(): Promise<void> {
+    const { CookieJar } = await import('tough-cookie');
+    for (const { url, lines, now } of this.#received.splice(0)) {
+      const firstParty = this.target.isFirstParty(url);
+      const jar = this.#jars.get(firstParty) ?? new CookieJar(undefined, { looseMode: true });
+      this.#jars.set(firstParty, jar);
+      // A browser, too, passes over a cookie that it cannot accept.
+      for (const line of lines) jar.setCookieSync(line, url.href, { ignoreError: true, now });
+    }
   }
 }

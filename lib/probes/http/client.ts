@@ -81,7 +81,8 @@ export class HttpClient {
     let redirects: Redirects | undefined;
     let timings: Timings | undefined;
     for (let asked = first; ;) {
-      const marked = await this.#mark(asked);
+      await this.#cookies.fillJars();
+      const marked = this.#mark(asked);
       const sent = marked.sigv4 ? await this.#sign(marked, marked.sigv4, context.signal) : marked;
       const answer = await sendHop(sent, context);
       timings = timings ? addTimings(timings, answer.timings) : answer.timings;
@@ -91,12 +92,12 @@ export class HttpClient {
     }
   }
 
-  async #mark(request: Request): Promise<Request> {
+  #mark(request: Request): Request {
     const marks = this.scope.target.marksFor(request);
     const url = marks?.url ?? request.url;
     // The hop signs each sending, so SigV4 must not cover a signature.
     const headers = { ...request.headers, ...withoutSignature(marks?.headers ?? {}) };
-    const cookie = await this.#cookies.header(url, headers.cookie, marks?.cookies);
+    const cookie = this.#cookies.header(url, headers.cookie, marks?.cookies);
     if (cookie) headers.cookie = cookie;
     return { ...request, url, headers };
   }

@@ -18,8 +18,7 @@ export class Cookies {
   }
 
   /** Where names clash, the pin wins over the step's own header, and that over the jar. */
-  async header(url: URL, own: string | undefined, pinned: Record<string, string> = {}): Promise<string> {
-    if (this.#received.length > 0) await this.#fillJars();
+  header(url: URL, own: string | undefined, pinned: Record<string, string> = {}): string {
     const stored = this.#jars.get(this.target.isFirstParty(url))?.getCookiesSync(url.href, { sort: true });
     return [
       stored?.map((cookie) => cookie.cookieString()) ?? [],
@@ -33,8 +32,9 @@ export class Cookies {
       .join('; ');
   }
 
-  /** The library is slow to load, so that waits for the first cookie, and is kept out of any request's timings. */
-  async #fillJars(): Promise<void> {
+  /** Lets `header` see what was stored. The library is slow to load, so this is kept out of a request's timings. */
+  async fillJars(): Promise<void> {
+    if (this.#received.length === 0) return;
     const { CookieJar } = await import('tough-cookie');
     for (const { url, lines, now } of this.#received.splice(0)) {
       const firstParty = this.target.isFirstParty(url);

@@ -71,11 +71,13 @@ export function createFinder(tree: Tree, sight: Sight, semantics: Semantics): Fi
     pattern(text) {
       const word = '[\\p{sc=Latin}\\p{sc=Cyrillic}\\p{sc=Greek}\\d]';
       const words = tree.tidy(text);
-      const edge = (anchored: string, guard: string): string =>
-        new RegExp(anchored, 'u').test(words) ? guard : '';
       // A sign or a further group of digits makes another number: $12 is not $12.99, nor 5 items -5 items.
-      const before = edge(`^${word}`, `(?<!${word})`) + edge('^\\d', '(?<!\\d[.,]|(?:^|\\s)[-−])');
-      const after = edge(`${word}$`, `(?!${word})`) + edge('\\d$', '(?![.,]\\d)');
+      const before =
+        (new RegExp(`^${word}`, 'u').test(words) ? `(?<!${word})` : '') +
+        (/^\d/.test(words) ? '(?<!\\d[.,]|(?:^|\\s)[-−])' : '');
+      const after =
+        (new RegExp(`${word}$`, 'u').test(words) ? `(?!${word})` : '') +
+        (/\d$/.test(words) ? '(?![.,]\\d)' : '');
       const escaped = words
         .replace(/[\\^$.*+?()[\]{}|/]/g, '\\$&')
         .replace(/ /g, '\\s+')

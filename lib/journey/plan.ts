@@ -8,7 +8,7 @@ import type { RunScript } from './script.js';
 export const DEFAULT_CLEANUP_TIMEOUT: Duration = '10s';
 
 /** Beyond its steps, an attempt needs time to start a browser, to collect evidence and to close. */
-export const ATTEMPT_OVERHEAD_MS = { api: 2000, browser: 30_000 };
+const ATTEMPT_OVERHEAD_MS = { api: 2000, browser: 30_000 };
 
 /** A run's metrics must fit one PutMetricData call, and its steps one readable graph. */
 const MAX_STEPS = 100;

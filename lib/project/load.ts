@@ -1,41 +1,26 @@
-import { existsSync } from 'node:fs';
 import { dirname, join, resolve } from 'node:path';
 import { glob } from 'tinyglobby';
 import { checkCanaries } from './check-canaries.js';
 import { checkReferences } from './check-references.js';
+import { environmentsOf, findConfigFile, isCompiled } from './config-file.js';
 import { configSchema } from './config.js';
 import { importFiles } from './import-files.js';
 import { loadScripts } from './load-scripts.js';
 import { check, fieldName, type Problem, reportProblems } from './problems.js';
 import { type Project, UsageError } from './project.js';
 
-const CONFIG_NAMES = ['ts', 'mts', 'js', 'mjs'].map((extension) => `pitbird.config.${extension}`);
 const CANARY_FILES = 'canaries/**/*.canary.{ts,mts,js,mjs}';
-
-/** A CDK project's `tsc` leaves x.js beside x.ts, and that is no second canary or config. */
-const isCompiled = (file: string): boolean => /\.m?js$/.test(file) && existsSync(file.replace(/js$/, 'ts'));
-
-function findConfig(start: string): string {
-  for (let folder = start; ; folder = dirname(folder)) {
-    const [file, rival] = CONFIG_NAMES.map((name) => join(folder, name)).filter(
-      (path) => existsSync(path) && !isCompiled(path),
-    );
-    if (rival) throw new UsageError(`There are two configs, ${file} and ${rival}. Remove one.`);
-    if (file) return file;
-    if (folder === dirname(folder)) {
-      throw new UsageError(
-        `There is no pitbird.config.ts in ${start} or above it. Run this in a Pitbird project.`,
-      );
-    }
-  }
-}
 
 /**
  * Loads the `pitbird.config.ts` in or above a folder, and the canaries beside it.
  * Rejects with one error that lists every problem in them.
  */
 export async function loadProject(folder: string = process.cwd()): Promise<Project> {
-  const configFile = findConfig(resolve(folder));
+  const configFile = findConfigFile(folder);
+  if (!configFile)
+    throw new UsageError(
+      `There is no pitbird.config.ts in ${resolve(folder)} or above it. Start a project with: pitbird init`,
+    );
   const root = dirname(configFile);
   const canaryFiles = (await glob(CANARY_FILES, { cwd: root, ignore: ['**/node_modules/**'] }))
     .sort()
@@ -77,9 +62,5 @@ export async function loadProject(folder: string = process.cwd()): Promise<Proje
   }
   if (problems.length > 0 || !parsed?.data) throw reportProblems(root, problems);
 
-  const project = parsed.data.name;
-  const environments = Object.entries(parsed.data.environments).map(
-    ([name, settings]) => [name, { ...settings, project, name }] as const,
-  );
-  return { name: project, root, configFile, environments: Object.fromEntries(environments), canaries };
+  return { name: parsed.data.name, root, configFile, environments: environmentsOf(parsed.data), canaries };
 }

@@ -35,7 +35,7 @@ export function pick<T>(subject: string, name: string, choices: Record<string, T
 
 /** `howToChoose` is the caller's own syntax, such as `--env <name>`. */
 export function selectEnvironment(
-  project: Project,
+  project: Pick<Project, 'environments'>,
   name: string | undefined,
   howToChoose: string,
 ): Environment {

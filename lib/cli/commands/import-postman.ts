@@ -1,11 +1,9 @@
-import { dirname, relative } from 'node:path';
+import { relative } from 'node:path';
 import { convert, type Converted } from '../../importers/postman/convert.js';
 import { propertyKey, quote } from '../../importers/source.js';
-import { findConfigFile, writeCanary } from '../../importers/write-canary.js';
-import { configSchema } from '../../project/config.js';
-import { importFiles } from '../../project/import-files.js';
-import { check, fieldName, reportProblems } from '../../project/problems.js';
-import { UsageError } from '../../project/project.js';
+import { writeCanary } from '../../importers/write-canary.js';
+import { readEnvironment } from '../../project/config-file.js';
+import type { Environment } from '../../project/config.js';
 import { EXIT, type ExitCode } from '../exit-codes.js';
 import type { CommonFlags } from '../flags.js';
 import type { Invocation } from '../program.js';
@@ -17,41 +15,7 @@ interface Flags extends CommonFlags {
   name?: string;
 }
 
-interface Site {
-  project: string;
-  name: string;
-  baseUrl: string;
-  origins: string[];
-  secrets: string[];
-}
-
-/** Reads the config alone, since the project may have no canary yet. */
-async function readSite(chosen?: string): Promise<Site | undefined> {
-  const file = findConfigFile();
-  if (!file && chosen)
-    throw new UsageError(`There is no pitbird.config.ts with an environment "${chosen}". Leave out --env.`);
-  if (!file) return undefined;
-  const root = dirname(file);
-  const imported = (await importFiles(root, [file]))[0]!;
-  if ('problems' in imported) throw reportProblems(root, imported.problems);
-  const { data, issues } = check(configSchema, imported.exported);
-  if (!data)
-    throw reportProblems(
-      root,
-      issues.map(({ path, message }) => ({ file, field: fieldName(path), message })),
-    );
-
-  const names = Object.keys(data.environments);
-  const name = chosen ?? (names.length === 1 ? names[0] : undefined);
-  if (name === undefined || !names.includes(name)) {
-    const fault = name === undefined ? 'There are several environments' : `There is no environment "${name}"`;
-    throw new UsageError(`${fault}. Choose one of ${names.join(', ')} with --env <name>.`);
-  }
-  const { baseUrl, origins, secrets } = data.environments[name]!;
-  return { project: data.name, name, baseUrl, origins, secrets: Object.keys(secrets) };
-}
-
-function configLines({ name, origin, followsBaseUrl, secrets }: Converted, site?: Site): string[] {
+function configLines({ name, origin, followsBaseUrl, secrets }: Converted, site?: Environment): string[] {
   const lines: string[] = [];
   if (origin && !site) lines.push(`baseUrl: ${quote(origin)},`);
   if (origin && site && !followsBaseUrl && !site.origins.includes(origin)) {
@@ -64,7 +28,7 @@ function configLines({ name, origin, followsBaseUrl, secrets }: Converted, site?
   return entries.length > 0 ? [...lines, 'secrets: {', ...entries, '},'] : lines;
 }
 
-function warningsFor({ origin, followsBaseUrl }: Converted, site?: Site): string[] {
+function warningsFor({ origin, followsBaseUrl }: Converted, site?: Environment): string[] {
   if (!origin)
     return ["The collection's address is not known before it runs, so its URLs do not follow baseUrl."];
   if (!site || followsBaseUrl) return [];
@@ -74,8 +38,11 @@ function warningsFor({ origin, followsBaseUrl }: Converted, site?: Site): string
 }
 
 export async function importPostman({ terminal }: Invocation, file: string, flags: Flags): Promise<ExitCode> {
-  const site = await readSite(flags.env);
-  const converted = convert(file, { ...flags, site });
+  const site = await readEnvironment(flags.env);
+  const converted = convert(file, {
+    ...flags,
+    site: site && { ...site, secrets: Object.keys(site.secrets) },
+  });
   const { name, steps, secrets, notCarriedOver } = converted;
   const written = writeCanary(name, converted.source);
   const config = configLines(converted, site);

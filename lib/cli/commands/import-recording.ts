@@ -1,44 +1,13 @@
-import { dirname, relative } from 'node:path';
+import { relative } from 'node:path';
 import { readJsonFile } from '../../importers/read-json.js';
 import { convert } from '../../importers/recording/convert.js';
 import { parseRecording } from '../../importers/recording/schema.js';
-import { findConfigFile, writeCanary } from '../../importers/write-canary.js';
-import { configSchema, type Environment } from '../../project/config.js';
-import { importFiles } from '../../project/import-files.js';
-import { check, fieldName, reportProblems } from '../../project/problems.js';
-import { selectEnvironment, UsageError } from '../../project/project.js';
+import { writeCanary } from '../../importers/write-canary.js';
+import { readEnvironment } from '../../project/config-file.js';
 import { EXIT, type ExitCode } from '../exit-codes.js';
 import type { CommonFlags } from '../flags.js';
 import type { Invocation } from '../program.js';
 import { plain } from '../terminal.js';
-
-/** Reads the config alone, since this may be the project's first canary. */
-async function readEnvironment(chosen: string | undefined): Promise<Environment | undefined> {
-  const file = findConfigFile();
-  if (!file && chosen)
-    throw new UsageError(`--env ${chosen} needs a pitbird.config.ts in this folder or above it.`);
-  if (!file) return undefined;
-  const root = dirname(file);
-  const [imported] = await importFiles(root, [file]);
-  if (imported && 'problems' in imported) throw reportProblems(root, imported.problems);
-  const { data, issues } = check(configSchema, imported?.exported);
-  if (!data)
-    throw reportProblems(
-      root,
-      issues.map(({ path, message }) => ({ file, field: fieldName(path), message })),
-    );
-  const environments = Object.fromEntries(
-    Object.entries(data.environments).map(([name, settings]) => [
-      name,
-      { ...settings, project: data.name, name },
-    ]),
-  );
-  return selectEnvironment(
-    { name: data.name, root, configFile: file, environments, canaries: [] },
-    chosen,
-    '--env <name>',
-  );
-}
 
 export async function importRecording(
   { terminal }: Invocation,

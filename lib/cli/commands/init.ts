@@ -2,6 +2,7 @@ import { existsSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { basename, dirname } from 'node:path';
 import { lookAtSite } from '../../init/look-at-site.js';
 import { APP_FILE, starterFiles } from '../../init/templates.js';
+import { filesNamed } from '../../project/config-file.js';
 import { EXIT, type ExitCode } from '../exit-codes.js';
 import type { Invocation } from '../program.js';
 import { colors } from '../terminal.js';
@@ -17,7 +18,7 @@ const nameFrom = (text: string): string =>
 
 /** A config or a canary counts as there under any of its extensions. */
 const isThere = (file: string): boolean =>
-  ['.ts', '.mts', '.js', '.mjs'].some((extension) => existsSync(file.replace(/\.ts$/, extension)));
+  file.endsWith('.ts') ? filesNamed(file.slice(0, -3)).length > 0 : existsSync(file);
 
 export async function init({ terminal }: Invocation, flags: { url?: string }): Promise<ExitCode> {
   const url = new URL(flags.url ?? PLACEHOLDER);

@@ -18,20 +18,21 @@ const FLAGS = [
   '--no-default-browser-check',
   '--no-pings',
   '--lang=en-US',
-  '--disable-features=BackForwardCache,AutofillServerCommunication,NetworkTimeServiceQuerying',
+  // RenderDocument rebuilds the page's compositor at each navigation within a site.
+  '--disable-features=RenderDocument,BackForwardCache,AutofillServerCommunication,NetworkTimeServiceQuerying',
 ];
 const SHIPPED_FLAGS = [
   '--in-process-gpu',
-  '--ignore-gpu-blocklist',
   '--use-gl=angle',
-  '--use-angle=swiftshader',
+  // Only WebGL goes through the emulated GPU: drawing whole pages with it is slower than without.
+  '--use-angle=swiftshader-webgl',
   '--enable-unsafe-swiftshader',
   '--font-render-hinting=none',
 ];
 
 export interface Launched {
   browser: Browser;
-  /** Ends the browser, by force if need be, and removes its files. Never rejects. */
+  /** Ends the browser by force, and removes its files. Never rejects. */
   stop(): Promise<void>;
 }
 
@@ -41,6 +42,7 @@ export async function launch(headed = false): Promise<Launched> {
   removeOrphanedFolders();
   const onLambda = Boolean(process.env.PITBIRD_CHROMIUM_LAYER);
   const needs = { sandbox: !onLambda && process.getuid?.() !== 0, libraries: onLambda };
+  let hasCrashed = false;
   for (;;) {
     const log: string[] = [];
     try {
@@ -52,6 +54,8 @@ export async function launch(headed = false): Promise<Launched> {
       else if (needs.sandbox && /sandbox|namespace/i.test(said)) needs.sandbox = false;
       else if (headed && /X server|\$DISPLAY|Wayland/i.test(said))
         throw new MonitorError('Chrome could not open the display: check DISPLAY, or leave out --headed.');
+      // Chromium very rarely crashes as it starts, in a race between its own threads.
+      else if (!hasCrashed && messageOf(error).includes('Target closed')) hasCrashed = true;
       else
         throw new Error(`${chrome.executable}: ${said.slice(0, 500) || messageOf(error)}`, { cause: error });
     }
@@ -109,7 +113,7 @@ async function start(
     const child = browser.process();
     const exited = new Promise((resolve) => child?.once('exit', resolve));
     const stop = async (): Promise<void> => {
-      await withTimeout('Chrome', CLOSE_MS, () => browser.close()).catch(() => undefined);
+      // Asked to close, Chrome would first save a profile that is about to be removed.
       killer.abort();
       await withTimeout('Chrome', CLOSE_MS, () => exited).catch(() => undefined);
       destroy();

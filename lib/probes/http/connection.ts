@@ -1,14 +1,13 @@
 import { once } from 'node:events';
-import { type IncomingMessage, request as httpRequest } from 'node:http';
 import { connect as connectTcp, isIP, type Socket } from 'node:net';
 import { connect as connectTls, type SecureContext } from 'node:tls';
 import type { Dispatcher } from 'undici';
 import sendRequest from 'undici/lib/api/api-request.js';
 import errors from 'undici/lib/core/errors.js';
 import Client from 'undici/lib/dispatcher/client.js';
-import { StepFailure } from '../../journey/failure.js';
 import { hostOf, portOf, type Proxy, proxyFault } from './proxy.js';
 import type { Request } from './request.js';
+import { openTunnel } from './tunnel.js';
 
 /** What a request is waiting for. */
 export type Phase = 'dns' | 'connect' | 'proxy' | 'tunnel' | 'tls' | 'response' | 'body';
@@ -23,13 +22,10 @@ export interface Route {
 }
 
 /** Node's 250 ms for each of a host's addresses gives up on distant hosts that are well. */
-const ADDRESS_TIMEOUT_MS = 2000;
+export const ADDRESS_TIMEOUT_MS = 2000;
 
 /** Chromium's limit: Node's 16 KiB would fail pages that people can open. */
 const MAX_HEADER_BYTES = 256 * 1024;
-
-/** How a proxy says that the site, rather than the proxy, is at fault. */
-const GATEWAY_STATUSES = new Set([502, 503, 504]);
 
 /** One socket, used by one request at a time, so that each wait and each timing has a single owner. */
 export class Connection {
@@ -132,7 +128,10 @@ export class Connection {
 
     if (proxyContext) socket = await this.#secure(socket, host, proxyContext);
     if (context) {
-      if (proxy) await this.#tunnel(socket, proxy);
+      if (proxy) {
+        this.#enter('tunnel');
+        await openTunnel(socket, proxy, origin);
+      }
       this.#enter('tls');
       socket = await this.#secure(socket, servername || hostOf(origin), context);
     }
@@ -154,21 +153,5 @@ export class Connection {
     );
     await once(secured, 'secureConnect');
     return secured;
-  }
-
-  async #tunnel(socket: Socket, proxy: Proxy): Promise<void> {
-    this.#enter('tunnel');
-    const authority = `${this.route.origin.hostname}:${portOf(this.route.origin)}`;
-    const request = httpRequest({
-      method: 'CONNECT',
-      path: authority,
-      headers: { host: authority, connection: 'keep-alive', ...proxy.headers },
-      createConnection: () => socket,
-    });
-    const [{ statusCode = 0 }] = (await once(request.end(), 'connect')) as [IncomingMessage];
-    if (GATEWAY_STATUSES.has(statusCode)) {
-      throw new StepFailure('connect', `could not be reached by the proxy, which answered ${statusCode}`);
-    }
-    if (statusCode < 200 || statusCode > 299) throw proxyFault(proxy, `answered ${statusCode}`);
   }
 }

@@ -1,8 +1,14 @@
 import { closeSync, openSync } from 'node:fs';
 import { devNull } from 'node:os';
 import { messageOf, MonitorError, StepFailure } from '../../journey/failure.js';
-import type { Connection, Phase } from './connection.js';
+import type { Phase, Route } from './connection.js';
 import { proxyFault } from './proxy.js';
+
+/** How far a connection had come, which tells whose fault an error is. */
+interface Progress {
+  phase: Phase;
+  route: Pick<Route, 'proxy'>;
+}
 
 export type Fault = StepFailure | MonitorError;
 
@@ -52,7 +58,7 @@ function isOutOfFiles(): boolean {
 }
 
 /** Decides whose fault an error is. The message is to follow the request's name. */
-export function classify(error: unknown, { phase, route }: Connection): Fault {
+export function classify(error: unknown, { phase, route }: Progress): Fault {
   if (error instanceof StepFailure || error instanceof MonitorError) return error;
   const codes = codesOf(error);
   const detail = detailOf(error);
@@ -74,7 +80,7 @@ export function classify(error: unknown, { phase, route }: Connection): Fault {
     : new StepFailure('connect', `got no valid response: ${detail}`);
 }
 
-export function timedOut({ phase, route }: Connection, after: string): Fault {
+export function timedOut({ phase, route }: Progress, after: string): Fault {
   return route.proxy && phase === 'proxy'
     ? proxyFault(route.proxy, `had not answered after ${after}`)
     : new StepFailure('timeout', `was still waiting for ${AWAITED[phase]} after ${after}`);

@@ -11,7 +11,7 @@ export const isFormData = (value: unknown): value is FormDataLike =>
   Object.prototype.toString.call(value) === '[object FormData]';
 
 /** A strict object whose complaint lists the keys that do exist. */
-function only<Shape extends z.ZodRawShape>(shape: Shape): z.ZodType {
+export function only(shape: z.ZodRawShape): z.ZodType<Record<string, unknown>> {
   return z.strictObject(shape, {
     error: (issue) =>
       issue.code === 'unrecognized_keys'

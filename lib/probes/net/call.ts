@@ -2,7 +2,7 @@ import type { z } from 'zod';
 import { type Duration, formatMs, toMs } from '../../journey/duration.js';
 import { type Comparison, MonitorError, StepFailure } from '../../journey/failure.js';
 import type { RunScope } from '../../journey/probe.js';
-import type { Connection, Phase } from '../http/connection.js';
+import type { Phase } from '../http/connection.js';
 import { about, classify, timedOut } from '../http/faults.js';
 import type { Proxy } from '../http/proxy.js';
 import { checkOptions } from './options.js';
@@ -37,14 +37,11 @@ export interface CallPlan {
   options: { timeout?: Duration };
 }
 
-/** HTTP's rules for whose fault an error is read only the phase and the proxy. */
-const asConnection = (call: Call): Connection => call as unknown as Connection;
-
 function outOfTime(call: Call, after: string): Error {
   const comparison = call.awaiting?.();
   return comparison
     ? new StepFailure('timeout', `was still waiting for ${comparison.expected} after ${after}`, comparison)
-    : timedOut(asConnection(call), after);
+    : timedOut(call, after);
 }
 
 /** Checks the options, runs `work` within its time, names the call in any fault and closes what it opened. */
@@ -68,7 +65,7 @@ export async function perform<T>(plan: CallPlan, work: (call: Call) => Promise<T
     });
   } catch (error) {
     const subject = scope.redactor.excerpt(String(address).replace(/\/\/[^/]*@/, '//'), 200);
-    throw about(`net.${method} ${subject}`, classify(error, asConnection(call)));
+    throw about(`net.${method} ${subject}`, classify(error, call));
   } finally {
     call.end();
   }

@@ -1,18 +1,9 @@
 import { z } from 'zod';
 import { durationBetween } from '../../journey/duration.js';
 import { MonitorError } from '../../journey/failure.js';
+import { only } from '../http/options.js';
 
 export const DEFAULT_MAX_BYTES = 1024 * 1024;
-
-/** A strict object whose complaint lists the keys that do exist. */
-export function only(shape: z.ZodRawShape): z.ZodType<Record<string, unknown>> {
-  return z.strictObject(shape, {
-    error: (issue) =>
-      issue.code === 'unrecognized_keys'
-        ? `has no ${issue.keys.map((key) => `"${key}"`).join(' or ')}: use ${Object.keys(shape).join(', ')}`
-        : 'must be an object',
-  });
-}
 
 /** An undefined expectation is most often a misspelt key of `state`, and would check nothing. */
 export function expectations(shape: z.ZodRawShape): z.ZodType<Record<string, unknown>> {

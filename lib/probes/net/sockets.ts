@@ -1,18 +1,12 @@
 import { once } from 'node:events';
-import { type IncomingMessage, request } from 'node:http';
 import { connect, isIP, type Socket } from 'node:net';
 import { connect as connectTls, type SecureContext, type TLSSocket } from 'node:tls';
-import { StepFailure } from '../../journey/failure.js';
 import type { RunScope } from '../../journey/probe.js';
-import { hostOf, portOf, proxyFault, proxyFor } from '../http/proxy.js';
+import { ADDRESS_TIMEOUT_MS } from '../http/connection.js';
+import { hostOf, portOf, proxyFor } from '../http/proxy.js';
 import { secureContextFor } from '../http/secure-context.js';
+import { openTunnel } from '../http/tunnel.js';
 import type { Call } from './call.js';
-
-/** Node's 250 ms for each of a host's addresses gives up on distant hosts that are well. */
-const ADDRESS_TIMEOUT_MS = 2000;
-
-/** How a proxy says that the site, rather than the proxy, is at fault. */
-const GATEWAY_STATUSES = new Set([502, 503, 504]);
 
 function owned<S extends Socket>(call: Call, socket: S): S {
   // Whoever is waiting hears of an error. One that comes between waits must not end the process.
@@ -58,14 +52,7 @@ export async function openOrigin(call: Call, scope: RunScope, url: URL): Promise
     socket = await secure(call, socket, hostOf(proxy.url), secureContextFor({ ca: scope.tls.ca }));
   }
   call.phase = 'tunnel';
-  const path = `${url.hostname}:${portOf(url)}`;
-  const headers = { host: path, connection: 'keep-alive', ...proxy.headers };
-  const tunnel = request({ method: 'CONNECT', path, headers, createConnection: () => socket });
-  const [{ statusCode = 0 }] = (await once(tunnel.end(), 'connect')) as [IncomingMessage];
-  if (GATEWAY_STATUSES.has(statusCode)) {
-    throw new StepFailure('connect', `could not be reached by the proxy, which answered ${statusCode}`);
-  }
-  if (statusCode < 200 || statusCode > 299) throw proxyFault(proxy, `answered ${statusCode}`);
+  await openTunnel(socket, proxy, url);
   return socket;
 }
 

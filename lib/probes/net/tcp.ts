@@ -3,17 +3,9 @@ import { StringDecoder } from 'node:string_decoder';
 import { z } from 'zod';
 import { type Comparison, MonitorError, StepFailure } from '../../journey/failure.js';
 import type { RunScope } from '../../journey/probe.js';
+import { only } from '../http/options.js';
 import { type Call, perform } from './call.js';
-import {
-  contains,
-  DEFAULT_MAX_BYTES,
-  expectations,
-  maxBytes,
-  only,
-  pattern,
-  shown,
-  timeout,
-} from './options.js';
+import { contains, DEFAULT_MAX_BYTES, expectations, maxBytes, pattern, shown, timeout } from './options.js';
 import { openTcp } from './sockets.js';
 import type { TcpOptions, TcpResult } from './types.js';
 

@@ -2,8 +2,9 @@ import { checkServerIdentity, type DetailedPeerCertificate } from 'node:tls';
 import { z } from 'zod';
 import { MonitorError, StepFailure } from '../../journey/failure.js';
 import type { RunScope } from '../../journey/probe.js';
+import { only } from '../http/options.js';
 import { perform } from './call.js';
-import { contains, expectations, only, pattern, shown, timeout } from './options.js';
+import { contains, expectations, pattern, shown, timeout } from './options.js';
 import { openTls } from './sockets.js';
 import type { ChainLink, TlsOptions, TlsResult } from './types.js';
 

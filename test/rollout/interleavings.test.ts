@@ -48,10 +48,10 @@ async function play(seed) {
   const seen = { seed, isDriven, claimed: false, promoted: false, deaths: 0, outside: 0, routerCalls: 0 };
   const breaksAt = isDriven ? pick(0, 10, 50, 100, Infinity) : pick(0, 0, Infinity);
   let isBroken = false;
-  world.candidate = () => ({
-    status: (isBroken ||= world.share >= breaksAt) ? 'failed' : 'passed',
-    durationMs: 0,
-  });
+  world.candidate = () => {
+    isBroken ||= world.share >= breaksAt;
+    return { status: isBroken ? 'failed' : 'passed', durationMs: 0 };
+  };
   world.stable = () => ({ status: 'passed', durationMs: 0 });
 
   function actor(mortality) {

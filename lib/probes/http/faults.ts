@@ -47,13 +47,19 @@ function detailOf(error: unknown): string {
   return !code || code.startsWith('UND_') || text.includes(code) ? text : `${text} (${code})`;
 }
 
+const SPARE_FILES = 16;
+
 /** With no file descriptor left, the system's resolver says that the host does not exist. */
 function isOutOfFiles(): boolean {
+  const opened: number[] = [];
   try {
-    closeSync(openSync(devNull, 'r'));
+    // One or two may have come free since the lookup failed.
+    while (opened.length < SPARE_FILES) opened.push(openSync(devNull, 'r'));
     return false;
   } catch (error) {
     return codesOf(error).some((code) => EXHAUSTED.has(code));
+  } finally {
+    opened.forEach((file) => closeSync(file));
   }
 }
 

@@ -55,7 +55,7 @@ async function readSecret(environment: Environment, name: string): Promise<strin
   const source = Object.hasOwn(environment.secrets, name) ? environment.secrets[name] : undefined;
   if (!source) {
     throw new MonitorError(
-      `There is no secret "${name}": add it to environments.${environment.name}.secrets, or set ${variable}.`,
+      `There is no secret "${name}": add it to environments.${environment.name}.secrets, or set ${variable}. A deployed canary gets a router's or a channel's secret only if its secrets option lists it.`,
     );
   }
   try {

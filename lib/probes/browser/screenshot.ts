@@ -1,3 +1,4 @@
+import { setTimeout } from 'node:timers/promises';
 import type { Frame } from 'puppeteer-core';
 import { withTimeout } from '../../journey/clock.js';
 import type { Tab } from './actor.js';
@@ -6,6 +7,7 @@ import { ignore } from './targets.js';
 
 const ANSWER_MS = 1000;
 const SCREENSHOT_MS = 3500;
+const ARRIVAL_MS = 1000;
 const TRIES = 3;
 
 /** Text comes to Node to be compared, and only positions go back. Gives how many pieces it masked. */
@@ -27,6 +29,9 @@ async function maskSecrets({ scope, page }: Tab): Promise<number> {
 
 /** A pending navigation or an endless script would keep the page from answering. */
 export async function wake({ session, navigation }: Tab): Promise<void> {
+  // A step fails as soon as a page answers 500. Stopped before it is parsed, that page would never be drawn.
+  for (const until = Date.now() + ARRIVAL_MS; navigation.isLeaving && Date.now() < until;)
+    await setTimeout(10);
   if (navigation.isLeaving) session.send('Page.stopLoading').catch(ignore);
   await withTimeout('The page', ANSWER_MS, () => session.send('Runtime.evaluate', { expression: '0' })).catch(
     () => void session.send('Runtime.terminateExecution').catch(ignore),

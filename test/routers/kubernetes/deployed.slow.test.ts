@@ -16,9 +16,11 @@ const weightsOf = (route) => lists(route)[0].map(({ weight }) => weight);
 const api = await startApiServer(router, plural, object);
 api.accepts = (token) => token === SECRETS.apiKey;
 afterAll(api.close);
-const cluster = { ...api.config.cluster, token: { secret: 'apiKey' } };
+const cluster = { ...api.config.cluster, token: { secret: 'cluster' } };
+const key = { secretsManager: 'shop/keys', key: 'api' };
 const gate = { margin: 0.4 };
 const shop = rehearseShop({
+  environment: { secrets: { password: { ssm: '/shop/password' }, apiKey: key, cluster: key } },
   rollouts: { web: { canaries: ['orders'], ...PINS, router: { ...router, cluster }, gate } },
 });
 

@@ -11,7 +11,7 @@ export const DEFAULT_CLEANUP_TIMEOUT: Duration = '10s';
 const ATTEMPT_OVERHEAD_MS = { api: 2000, browser: 30_000 };
 
 /** A run's metrics must fit one PutMetricData call, and its steps one readable graph. */
-const MAX_STEPS = 100;
+export const MAX_STEPS = 100;
 
 export const stepNameSchema = z.string().regex(/^[!-~]([ -~]{0,253}[!-~])?$/, {
   error: (issue) =>

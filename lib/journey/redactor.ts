@@ -1,4 +1,5 @@
 import { unescape } from 'node:querystring';
+import { escapeRegExp } from './escape-regexp.js';
 
 const HIDDEN = '[redacted]';
 
@@ -16,8 +17,6 @@ const CREDENTIAL_HEADER = /authorization|cookie|api[-_]?key|token|secret|signatu
 
 /** Whether a header's value must stay out of evidence, and away from other origins. */
 export const isCredentialHeader = (name: string): boolean => CREDENTIAL_HEADER.test(name);
-
-const escapeRegExp = (text: string): string => text.replace(/[\\^$.*+?()[\]{}|]/g, '\\$&');
 
 const ESCAPES: Record<string, string[]> = {
   ' ': ['+'],

@@ -1,5 +1,6 @@
 import { dirname, resolve } from 'node:path';
 import sdk from 'postman-collection';
+import { MAX_STEPS } from '../../journey/plan.js';
 import { wholeUrl } from '../../postman/send.js';
 import type { Variable } from '../../postman/types.js';
 import { UsageError } from '../../project/project.js';
@@ -9,8 +10,6 @@ import { flatten, isOn, type Step, variablesOf } from './model.js';
 import { type RawVariable, readCollection, readVariables } from './schema.js';
 import { type Secret, Secrets } from './secrets.js';
 import { writeSource } from './write-source.js';
-
-const MAX_STEPS = 100;
 
 export interface ConvertOptions {
   environment?: string;

@@ -1,5 +1,6 @@
 import { randomUUID } from 'node:crypto';
 import { tokenizer, tokTypes } from 'acorn';
+import { escapeRegExp } from '../../journey/escape-regexp.js';
 import { type Encoding, ENCODINGS } from '../../postman/secrets.js';
 import { Code, quote, templateText } from '../source.js';
 import { SYNTAX } from './syntax.js';
@@ -14,8 +15,6 @@ export interface Secret {
   /** Where its value is in the Postman files. */
   from: string;
 }
-
-const escapeRegExp = (text: string): string => text.replace(/[\\^$.*+?()[\]{}|]/g, '\\$&');
 
 function patternFor(form: string): string {
   const text = escapeRegExp(form);

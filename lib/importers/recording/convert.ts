@@ -1,4 +1,5 @@
 import { BROWSER_OPTIONS } from '../../journey/browser-options.js';
+import { MAX_STEPS } from '../../journey/plan.js';
 import { UsageError } from '../../project/project.js';
 import { canaryNameFrom, literal, quote, stepNames } from '../source.js';
 import { isOnMainPage } from './elements.js';
@@ -10,7 +11,6 @@ import { Statements } from './statements.js';
 import { foldTyping } from './tidy.js';
 import { httpUrl, type Omission, Writer } from './writer.js';
 
-const MAX_STEPS = 100;
 const MAX_TITLE = 60;
 
 /** A longer recording may not fit in a browser canary's default minute. */

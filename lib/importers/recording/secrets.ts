@@ -1,4 +1,5 @@
 import { unescape } from 'node:querystring';
+import { escapeRegExp } from '../../journey/escape-regexp.js';
 import { Code, quote, templateText } from '../source.js';
 import type { Step, StepOf } from './schema.js';
 import { isText, type Selectors } from './selectors.js';
@@ -95,7 +96,7 @@ export class Secrets {
     const found = [...this.#forms.keys()]
       .filter((form) => form.length >= MIN_EMBEDDED && text.includes(form))
       .sort((a, b) => b.length - a.length)
-      .map((form) => form.replace(/[\\^$.*+?()[\]{}|]/g, '\\$&'));
+      .map(escapeRegExp);
     return found.length > 0 ? text.split(new RegExp(`(${found.join('|')})`)) : [text];
   }
 
